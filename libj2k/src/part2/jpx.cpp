@@ -2,6 +2,7 @@
 #include "j2k/jpx.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "io/bounds.hpp"
 #include "support/fail.hpp"
