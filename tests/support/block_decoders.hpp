@@ -9,6 +9,7 @@
 #include "block/classic_decode/reference.hpp"
 #include "block/classic_decode/scalar.hpp"
 #include "block/decode.hpp"
+#include "block/kernels.hpp"
 #include "support/isa.hpp"
 
 namespace j2k::decoders {
@@ -75,20 +76,16 @@ inline void by_reference(Batch blocks) {
 
 /// Lanes take all that they can, whatever it costs.
 inline void by_variant(support::Isa isa, Batch blocks) {
+  const LaneCoder& coder = block_kernels(isa).classic_lanes;
   std::vector<BlockToDecode*> fitting;
   for (BlockToDecode* block : blocks) {
-    if (isa != support::Isa::scalar && classic::fits_lanes(*block))
+    if (coder.decode != nullptr && classic::fits_lanes(*block))
       fitting.push_back(block);
     else
       classic::decode_scalar(*block);
   }
-#ifdef __x86_64__
-  const bool wide = isa == support::Isa::avx512;
-  const size_t lanes = wide ? classic::kAvx512Lanes : classic::kAvx2Lanes;
-  for (size_t first = 0; first < fitting.size(); first += lanes)
-    (wide ? classic::decode_avx512
-          : classic::decode_avx2)(Batch(fitting).subspan(first, std::min(lanes, fitting.size() - first)));
-#endif
+  for (size_t first = 0; first < fitting.size(); first += coder.lanes)
+    coder.decode(Batch(fitting).subspan(first, std::min(coder.lanes, fitting.size() - first)));
 }
 
 inline void by_plan(Batch blocks) {

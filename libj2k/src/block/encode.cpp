@@ -1,11 +1,12 @@
 #include "block/encode.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <cstdlib>
 #include <utility>
 
-#include "block/classic_encode/variants.hpp"
 #include "block/ht/batch.hpp"
-#include "support/isa.hpp"
+#include "block/kernels.hpp"
 
 namespace j2k {
 namespace {
@@ -48,11 +49,7 @@ std::vector<BlockToEncode*> by_work(std::span<BlockToEncode*> batch) {
 
 EncodedBatch encode_classic(std::span<BlockToEncode*> batch) {
   std::vector<BlockToEncode*> order = by_work(batch);
-#ifdef __x86_64__
-  if (support::active_isa() == support::Isa::avx512) return classic_encode::encode_avx512(order);
-  if (support::active_isa() == support::Isa::avx2) return classic_encode::encode_avx2(order);
-#endif
-  return classic_encode::encode_portable(order);
+  return block_kernels().encode_classic(order);
 }
 
 // Moves the results of blocks from wherever they are into one place.

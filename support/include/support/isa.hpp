@@ -5,8 +5,9 @@
 
 namespace support {
 
+/// By rising width, so a cap that names another processor's set allows those that are no wider.
 /// `avx512` means Ice Lake's set: F, BW, CD, DQ, VL, VBMI, VBMI2, BITALG, VPOPCNTDQ and GFNI.
-enum class Isa { scalar, avx2, avx512 };
+enum class Isa { scalar, neon, avx2, avx512 };
 
 /// The best that the processor has, capped by the variable J2K_ISA and by `cap_isa`.
 Isa active_isa();

@@ -7,29 +7,15 @@
 
 #include "block/classic_decode/lanes.hpp"
 #include "block/classic_decode/scalar.hpp"
-#include "support/isa.hpp"
+#include "block/kernels.hpp"
 
 namespace j2k::classic {
 namespace {
 
 using Batch = std::span<BlockToDecode*>;
 
-struct LaneCoder {
-  size_t lanes = 1;
-  void (*decode)(Batch) = nullptr;
-  double sample_plane_cost = 0;  ///< Of one sample in one plane, with so few lanes busy that the choice is close.
-};
-
 // Costs are rough nanoseconds on one core, from tests/bench/block_decode.cpp. Only their ratios matter.
 constexpr double kScalarByteCost = 90, kScalarSamplePlaneCost = 2;
-
-LaneCoder lane_coder() {
-#ifdef __x86_64__
-  if (support::active_isa() == support::Isa::avx512) return {kAvx512Lanes, decode_avx512, 40};
-  if (support::active_isa() == support::Isa::avx2) return {kAvx2Lanes, decode_avx2, 54};
-#endif
-  return {};
-}
 
 double scalar_cost(Batch batch) {
   double cost = 0;
@@ -94,7 +80,7 @@ size_t next_batch_size(Batch blocks, size_t lanes) {
 }  // namespace
 
 std::vector<Batch> plan(Batch blocks, int threads) {
-  const LaneCoder coder = lane_coder();
+  const LaneCoder& coder = block_kernels().classic_lanes;
   const auto unfit = [](const BlockToDecode* block) { return !fits_lanes(*block); };
   const auto alone = static_cast<size_t>(std::partition(blocks.begin(), blocks.end(), unfit) - blocks.begin());
   sort_for_lanes(blocks.subspan(alone));
@@ -118,7 +104,7 @@ std::vector<Batch> plan(Batch blocks, int threads) {
 }
 
 void decode(Batch batch) {
-  const LaneCoder coder = lane_coder();
+  const LaneCoder& coder = block_kernels().classic_lanes;
   if (lanes_win(coder, batch, 1)) return coder.decode(batch);
   for (BlockToDecode* block : batch) decode_scalar(*block);
 }

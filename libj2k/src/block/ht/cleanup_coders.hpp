@@ -70,7 +70,4 @@ extern const CleanupCoder kPortableCoder;
 extern const CleanupCoder kAvx2Coder, kAvx512Coder;
 #endif
 
-/// That of `support::active_isa()`.
-const CleanupCoder& active_coder();
-
 }  // namespace j2k::ht

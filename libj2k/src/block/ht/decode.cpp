@@ -4,6 +4,7 @@
 #include "block/ht/cleanup_coders.hpp"
 #include "block/ht/reference.hpp"
 #include "block/ht/stripes.hpp"
+#include "block/kernels.hpp"
 
 namespace j2k::ht {
 namespace {
@@ -59,7 +60,7 @@ void prefetch(const CodedPiece& piece) {
 
 bool decode_fast(const BlockToDecode& block, const CodedSet& set) {
   thread_local const auto memory = std::make_unique<DecodeMemory>();
-  if (!active_coder().decode(block, set, *memory)) return false;
+  if (!block_kernels().high_throughput->decode(block, set, *memory)) return false;
   sample_bytes(block.planes) == 2 ? finish<int16_t>(block, set) : finish<int32_t>(block, set);
   return true;
 }

@@ -5,6 +5,7 @@
 #include "block/ht/cleanup_coders.hpp"
 #include "block/ht/reference.hpp"
 #include "block/ht/stripes.hpp"
+#include "block/kernels.hpp"
 
 namespace j2k::ht {
 namespace {
@@ -55,7 +56,10 @@ template <class Sample>
 class BlockEncoder {
  public:
   BlockEncoder(BlockToEncode& block, Memory& memory, Method method)
-      : block_(block), samples_(static_cast<const Sample*>(block.samples)), memory_(memory), coder_(active_coder()) {
+      : block_(block),
+        samples_(static_cast<const Sample*>(block.samples)),
+        memory_(memory),
+        coder_(*block_kernels().high_throughput) {
     fast_ = method == Method::fastest && sizeof(Sample) < 8 && std::endian::native == std::endian::little;
     if (fast_) coder_.load(block, memory.quads);
     const uint64_t magnitudes = fast_ ? memory.quads.magnitudes : load_indices();

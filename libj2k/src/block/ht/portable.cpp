@@ -1,7 +1,6 @@
 // The cleanup coders with 4 quads in a vector, which the compiler maps to whatever the processor has.
 #include "block/ht/cleanup_decode.hpp"
 #include "block/ht/cleanup_encode.hpp"
-#include "support/isa.hpp"
 
 namespace j2k::ht {
 namespace {
@@ -50,13 +49,5 @@ struct Portable {
 
 const CleanupCoder kPortableCoder = {decode_cleanup<Portable>, QuadLoader<Portable>::load,
                                      CleanupEncoder<Portable>::encode, measure_plane<Portable>};
-
-const CleanupCoder& active_coder() {
-#ifdef __x86_64__
-  if (support::active_isa() == support::Isa::avx512) return kAvx512Coder;
-  if (support::active_isa() == support::Isa::avx2) return kAvx2Coder;
-#endif
-  return kPortableCoder;
-}
 
 }  // namespace j2k::ht
