@@ -4,7 +4,7 @@ function(nitfkit_configure target)
   set_target_properties(${target} PROPERTIES
     CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON UNITY_BUILD_MODE GROUP
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
-  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/support/include)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/support/include ${PROJECT_SOURCE_DIR}/libj2k/internal)
   # Fused multiply-adds would make results depend on the instruction set.
   target_compile_options(${target} PRIVATE
     -ffp-contract=off -fno-semantic-interposition -ffunction-sections -fdata-sections

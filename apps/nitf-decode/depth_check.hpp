@@ -4,8 +4,8 @@
 #include <stdexcept>
 #include <type_traits>
 
+#include "j2k/detail/sample_type.hpp"
 #include "j2k/raster.hpp"
-#include "support/sample_type.hpp"
 
 namespace apps {
 

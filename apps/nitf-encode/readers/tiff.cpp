@@ -7,12 +7,12 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "j2k/detail/expansion.hpp"
+#include "j2k/detail/sample_type.hpp"
 #include "nitf-encode/readers/raster_file.hpp"
 #include "nitf-encode/readers/tiff_metadata.hpp"
 #include "support/checked.hpp"
-#include "support/expansion.hpp"
 #include "support/parallel.hpp"
-#include "support/sample_type.hpp"
 
 namespace apps {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "part2/tile_decoder.hpp"
+#include "decode/part2/tile_decoder.hpp"
 
 namespace j2k {
 namespace {

@@ -4,9 +4,9 @@
 #include <deque>
 
 #include "encode/decomposition.hpp"
-#include "part2/band_path.hpp"
-#include "part2/tile_analysis.hpp"
-#include "support/sample_type.hpp"
+#include "encode/part2/tile_analysis.hpp"
+#include "j2k/detail/sample_type.hpp"
+#include "transform/part2/band_path.hpp"
 
 namespace j2k {
 namespace {

@@ -1,10 +1,10 @@
 #include "j2k/encode.hpp"
 
+#include "encode/part2/band_statistics.hpp"
+#include "encode/part2/headers.hpp"
 #include "encode/pipeline.hpp"
 #include "j2k/write_jp2.hpp"
-#include "part2/band_statistics.hpp"
-#include "part2/capabilities.hpp"
-#include "part2/headers.hpp"
+#include "layout/part2/capabilities.hpp"
 #include "support/fail.hpp"
 
 namespace j2k {

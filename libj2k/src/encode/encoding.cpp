@@ -5,8 +5,8 @@
 #include <set>
 
 #include "encode/header_builder.hpp"
+#include "encode/part2/headers.hpp"
 #include "encode/quantization.hpp"
-#include "part2/headers.hpp"
 #include "support/fail.hpp"
 #include "syntax/capabilities.hpp"
 

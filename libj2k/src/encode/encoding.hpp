@@ -4,8 +4,8 @@
 #include <map>
 
 #include "j2k/encode.hpp"
-#include "part2/plane.hpp"
 #include "profile/breaches.hpp"
+#include "transform/part2/plane.hpp"
 
 namespace j2k {
 

@@ -6,11 +6,12 @@
 #include <bit>
 #include <iterator>
 
+#include "encode/part2/repeating_source.hpp"
 #include "encode/rate_control.hpp"
 #include "encode/slope_forecast.hpp"
 #include "encode/tile_output.hpp"
 #include "encode/tile_row.hpp"
-#include "part2/overlap.hpp"
+#include "layout/part2/overlap.hpp"
 #include "support/parallel.hpp"
 
 namespace j2k {

@@ -2,8 +2,8 @@
 
 #include <cstring>
 
+#include "j2k/detail/sample_type.hpp"
 #include "support/checked.hpp"
-#include "support/sample_type.hpp"
 
 namespace j2k {
 

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "block/block.hpp"
-#include "part2/capabilities.hpp"
+#include "layout/part2/capabilities.hpp"
 
 namespace j2k {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "part2/decomposition.hpp"
-#include "part2/overlap.hpp"
-#include "part2/region_scaling.hpp"
+#include "layout/part2/decomposition.hpp"
+#include "layout/part2/overlap.hpp"
+#include "syntax/part2/region_markers.hpp"
 
 namespace j2k {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "j2k/detail/expansion.hpp"
 #include "layout/area.hpp"
-#include "part2/capabilities.hpp"
-#include "support/expansion.hpp"
+#include "layout/part2/capabilities.hpp"
 #include "syntax/markers.hpp"
 
 namespace j2k {

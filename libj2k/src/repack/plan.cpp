@@ -1,7 +1,7 @@
 #include "repack/plan.hpp"
 
+#include "layout/part2/capabilities.hpp"
 #include "packet/tile_index.hpp"
-#include "part2/capabilities.hpp"
 #include "profile/breaches.hpp"
 #include "profile/observed.hpp"
 #include "repack/grid.hpp"

@@ -5,7 +5,7 @@
 #include "decode/pipeline.hpp"
 #include "encode/tile_encoder.hpp"
 #include "layout/packet_order.hpp"
-#include "part2/capabilities.hpp"
+#include "layout/part2/capabilities.hpp"
 #include "support/parallel.hpp"
 
 namespace j2k {

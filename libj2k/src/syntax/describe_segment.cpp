@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "part2/extended_segments.hpp"
 #include "syntax/markers.hpp"
+#include "syntax/part2/extended_segments.hpp"
 #include "syntax/read_segments.hpp"
 
 namespace j2k {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "part2/extended_segments.hpp"
 #include "support/fail.hpp"
 #include "syntax/markers.hpp"
+#include "syntax/part2/extended_segments.hpp"
 
 namespace j2k {
 namespace {

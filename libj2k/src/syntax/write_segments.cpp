@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <bit>
 
-#include "part2/extended_segments.hpp"
 #include "support/fail.hpp"
 #include "syntax/cursor.hpp"
 #include "syntax/markers.hpp"
+#include "syntax/part2/extended_segments.hpp"
 
 namespace j2k {
 namespace {

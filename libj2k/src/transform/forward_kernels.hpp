@@ -8,17 +8,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <type_traits>
+#include "syntax/kernel_97.hpp"
 
 namespace j2k {
 
 /// Kernels marked "overruns" read and write up to this many bytes past the end of each row, or twice as many past
 /// the row that `split` reads.
 constexpr size_t kForwardOverrun = 64;
-
-/// T.800 Table F.4: alpha, beta, gamma and delta, and K.
-constexpr std::array<double, 4> kForwardLifting97 = {-1.586134342059924, -0.052980118572961, 0.882911075530934,
-                                                     0.443506852043971};
-constexpr double kForwardGain97 = 1.230174104914001;
 
 struct SampleRange {
   int64_t least = 0, most = 0;

@@ -1,6 +1,6 @@
 // The length of each marker segment and the range of each of its parameters (T.800 Tables A.5 to A.44).
-#include "part2/extended_segments.hpp"
 #include "syntax/markers.hpp"
+#include "syntax/part2/extended_segments.hpp"
 #include "validate/headers.hpp"
 
 namespace j2k::validation {

@@ -1,7 +1,7 @@
 // Wording the codestream's findings.
 #pragma once
 
-#include "support/findings.hpp"
+#include "j2k/detail/findings.hpp"
 
 namespace j2k::validation {
 

@@ -6,7 +6,7 @@
 #include <cstring>
 
 #include "header/mask_table.hpp"
-#include "support/sample_type.hpp"
+#include "j2k/detail/sample_type.hpp"
 
 namespace nitf::render {
 namespace {

@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "header/dates.hpp"
-#include "support/findings.hpp"
+#include "j2k/detail/findings.hpp"
 #include "validate/rules.hpp"
 
 namespace nitf::validation {

@@ -2,8 +2,8 @@
 
 #include "describe/values.hpp"
 #include "geo/ccs.hpp"
+#include "j2k/detail/findings.hpp"
 #include "nitf/image.hpp"
-#include "support/findings.hpp"
 #include "validate/container.hpp"
 #include "validate/jpeg2000.hpp"
 

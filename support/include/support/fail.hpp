@@ -3,7 +3,7 @@
 
 #include <fmt/core.h>
 
-#include "j2k/error.hpp"
+#include "support/error.hpp"
 
 namespace support {
 

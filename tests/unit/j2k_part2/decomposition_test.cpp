@@ -1,8 +1,8 @@
 // Annexes F and I: high-pass subbands that split again, and single-sample overlap.
-#include "part2/decomposition.hpp"
+#include "layout/part2/decomposition.hpp"
 
 #include "j2k/repack.hpp"
-#include "part2/overlap.hpp"
+#include "layout/part2/overlap.hpp"
 #include "streams.hpp"
 
 namespace {

@@ -1,9 +1,9 @@
 // Part 1 packets behind Part 2 markers that are spelled out here, so that the expected pixels come from elsewhere.
 #include <bit>
 
-#include "part2/band_path.hpp"
-#include "part2/masking.hpp"
 #include "streams.hpp"
+#include "transform/part2/band_path.hpp"
+#include "transform/part2/masking.hpp"
 
 namespace {
 

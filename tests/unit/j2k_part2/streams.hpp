@@ -6,8 +6,8 @@
 #include "encode/pipeline.hpp"
 #include "j2k/jpx.hpp"
 #include "packet/tile_index.hpp"
-#include "part2/fields.hpp"
 #include "support/samples.hpp"
+#include "syntax/part2/fields.hpp"
 #include "syntax/write_segments.hpp"
 
 namespace test {

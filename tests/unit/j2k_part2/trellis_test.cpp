@@ -1,5 +1,5 @@
 // Annex D.
-#include "part2/trellis.hpp"
+#include "transform/part2/trellis.hpp"
 
 #include "j2k/repack.hpp"
 #include "streams.hpp"

@@ -4,12 +4,12 @@
 #include <bit>
 #include <utility>
 
+#include "j2k/detail/sample_type.hpp"
 #include "nitf/image.hpp"
 #include "product/generate/assembly.hpp"
 #include "product/generate/picture.hpp"
 #include "product/metadata.hpp"
 #include "support/fail.hpp"
-#include "support/sample_type.hpp"
 
 namespace nitf {
 namespace {

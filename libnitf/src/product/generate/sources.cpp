@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstring>
 
+#include "j2k/detail/sample_type.hpp"
 #include "nitf/image.hpp"
 #include "support/checked.hpp"
-#include "support/sample_type.hpp"
 
 namespace nitf::product {
 namespace {
