@@ -1,16 +1,16 @@
 """The groups that go through the Python module."""
 import importlib
+import os
 import random
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from pathlib import Path
 
-from .timing import BUILD, Command, Figure
-
-if TYPE_CHECKING:
-    from .groups import Bench
+from .. import peers
+from ..bench import Bench, Figures, group
+from ..timing import BUILD, Command, Figure
 
 FILES, WINDOWS, WINDOW = 24, 64, 512
 
@@ -26,7 +26,8 @@ mkdir "$2" && find "$1" -type f -print0 | xargs -0 -n 1 -P "$3" bash -c 'one "$@
 """
 
 
-def ingest(bench: "Bench") -> Iterator[Figure]:
+@group("ingest")
+def ingest(bench: Bench) -> Figures:
     for side in 2048, 4096:
         folder = bench.scenes.folder / f"deliveries-{side}"
         shutil.rmtree(folder, ignore_errors=True)
@@ -35,7 +36,7 @@ def ingest(bench: "Bench") -> Iterator[Figure]:
             Command(["nitf-repack", bench.scenes.encoded(side), folder / f"{number}.ntf", "--set",
                      f"FTITLE=Delivery {number}"]).run()
         peer = Command(["bash", "-c", GDAL_INGEST, "-", folder, bench.out("library"), bench.threads],
-                       {"GDAL_NUM_THREADS": "1"})
+                       {"GDAL_NUM_THREADS": "1", "PATH": f"{Path(peers.find('gdalinfo')).parent}:{os.environ['PATH']}"})
         figure = bench.timer.compare(f"Ingest {FILES} NPJE files of {side} pixels", 5,
                                      bench.ours("nitf-ingest", folder, "library"), {"GDAL script": peer})
         yield figure
@@ -43,7 +44,8 @@ def ingest(bench: "Bench") -> Iterator[Figure]:
         shutil.rmtree(folder)
 
 
-def windows(bench: "Bench") -> Iterator[Figure]:
+@group("windows")
+def windows(bench: Bench) -> Figures:
     """Both sides keep their default caches, which start empty. The image is larger than ours."""
     from osgeo import gdal
     sys.path.insert(0, str(BUILD / "python"))
@@ -68,5 +70,5 @@ def windows(bench: "Bench") -> Iterator[Figure]:
     for how, batch in ("one by one", False), ("in one call", True):
         mine = sorted(ours(batch) for _ in range(bench.timer.runs))[bench.timer.runs // 2]
         yield Figure(f"A random {WINDOW}-pixel window of an open file, {how}", theirs / mine, ours=mine,
-                     peers={"GDAL": theirs})
+                     peers={f"GDAL {gdal.__version__}": theirs})
         yield Figure(f"Random {WINDOW}-pixel windows, {how}", 1 / mine, unit=" windows/s")
