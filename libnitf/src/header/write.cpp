@@ -6,6 +6,7 @@
 #include "header/geometry.hpp"
 #include "header/tre_area.hpp"
 #include "nitf/file.hpp"
+#include "rpf/relocation.hpp"
 #include "support/fail.hpp"
 
 namespace nitf {
@@ -248,6 +249,28 @@ void revise(j2k::Sink& out, const Plan& written, uint64_t header_length, File fi
   out.write_at(0, as_bytes(plan.file_header()));
 }
 
+/// CADRG and CIB files point to their own parts by offsets.
+void move_rpf_offsets(j2k::Sink& out, const File& file, Plan& written) {
+  rpf::Relocation relocation(file);
+  if (!relocation.is_needed()) return;
+  const std::string header = written.file_header();
+  relocation.note_tres(header, 0);
+  uint64_t at = header.size();
+  for (const Piece& piece : written.pieces) {
+    relocation.note_tres(piece.subheader, at);
+    at += piece.subheader.size();
+    if (piece.segment->holds_overflow) {
+      j2k::Bytes tres(piece.data_length);
+      piece.segment->data->read(0, tres);
+      relocation.note_tres(as_text(tres), at);
+    } else if (piece.segment->data && !piece.segment->produce) {
+      relocation.note_copy(*piece.segment->data, at);
+    }
+    at += piece.data_length;
+  }
+  relocation.apply(out);
+}
+
 }  // namespace
 
 void File::write(j2k::Sink& sink, const WriteOptions& options) const {
@@ -270,6 +293,7 @@ void File::write(j2k::Sink& sink, const WriteOptions& options) const {
     }
   }
   if (!produced.empty()) revise(out, plan, header_length, std::move(edited));
+  move_rpf_offsets(out, *this, plan);
 }
 
 }  // namespace nitf

@@ -57,6 +57,7 @@ Image::Image(const File& file, size_t index, const j2k::OpenOptions& options) {
   const Segment& segment = file.images[index];
   auto state = std::make_shared<State>();
   image::Storage storage = image::read_data_area(segment, index, options.limits);
+  image::read_rpf_sections(segment, file.header, storage);
   const bool is_jpeg2000 = storage.ic == "C8" || storage.ic == "M8" || storage.ic == "CD" || storage.ic == "MD";
   state->pixels = is_jpeg2000 ? image::open_jpeg2000(std::move(storage), &segment.subheader, options, state->warnings)
                               : image::open_blocks(std::move(storage), segment.subheader, state->warnings);

@@ -9,6 +9,12 @@
 
 namespace nitf::image {
 
+/// Where the parts of vector-quantized data start.
+struct QuantizedSections {
+  uint64_t display_parameters = 0, compression_subheader = 0, lookup = 0;
+  std::optional<uint64_t> blocks;
+};
+
 struct Storage {
   std::string name;  ///< Such as "image 2"; it opens every message.
   std::string ic, comrat, irep;
@@ -24,6 +30,8 @@ struct Storage {
   j2k::SourcePtr after_masks;           ///< The same, but with anything between the masks and IMDATOFF.
   std::vector<uint32_t> block_offsets;  ///< Empty without a block mask.
   j2k::Limits limits;
+  std::optional<QuantizedSections> sections;  ///< From the location table of a CADRG or CIB frame, in `after_masks`.
+  uint32_t palette_size = 0;                  ///< Of such a frame. The index after its last entry is transparent.
 
   /// With IMODE S each band has blocks of its own. They are numbered after those of the band before it.
   uint32_t bands_per_block() const { return mode == 'S' ? 1 : bands; }
@@ -41,6 +49,8 @@ struct Storage {
 
 /// Fills in `name`, `ic`, `comrat`, `irep`, the mask and the data: all that a JPEG 2000 image needs.
 Storage read_data_area(const Segment& segment, size_t index, const j2k::Limits& limits);
+/// For a CADRG or CIB frame, adds what its location table says: where its sections lie, and their own mask.
+void read_rpf_sections(const Segment& segment, const Header& file_header, Storage& storage);
 /// Fills in the rest, and checks it against the limits.
 void read_pixel_fields(const Header& subheader, Storage& storage, j2k::Warnings& warnings);
 

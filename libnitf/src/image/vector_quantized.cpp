@@ -11,6 +11,13 @@ namespace {
 
 using j2k::ErrorKind;
 
+constexpr uint64_t kDisplayBytes = 9, kSubheaderBytes = 6;
+// The order of MIL-STD-188-199. A CADRG or CIB frame may have another, and gaps.
+constexpr QuantizedSections kInOrder{.display_parameters = 0,
+                                     .compression_subheader = kDisplayBytes,
+                                     .lookup = kDisplayBytes + kSubheaderBytes,
+                                     .blocks = std::nullopt};
+
 struct CodeBook {
   uint32_t rows = 0, columns = 0;  ///< Of codes in a block.
   int code_bits = 0;
@@ -27,12 +34,12 @@ class CodeBookReader {
  public:
   explicit CodeBookReader(const Storage& storage) : storage_(storage), source_(*storage.after_masks) {}
 
-  CodeBook read() {
-    constexpr uint64_t kSubsection = 15, kHeaderBytes = 21, kRecordBytes = 14;
-    const j2k::Bytes header = bytes(0, kHeaderBytes);
-    book_.rows = big_endian(&header[0], 4);
-    book_.columns = big_endian(&header[4], 4);
-    book_.code_bits = header[8];
+  CodeBook read(const QuantizedSections& at) {
+    constexpr uint64_t kRecordBytes = 14;
+    const j2k::Bytes display = bytes(at.display_parameters, kDisplayBytes);
+    book_.rows = big_endian(&display[0], 4);
+    book_.columns = big_endian(&display[4], 4);
+    book_.code_bits = display[8];
     const Blocking& blocks = storage_.blocking;
     if (book_.rows == 0 || book_.columns == 0 || blocks.height % book_.rows != 0 || blocks.width % book_.columns != 0 ||
         book_.code_bits < 1 || book_.code_bits > 16) {
@@ -42,12 +49,13 @@ class CodeBookReader {
     book_.kernel_width = blocks.width / book_.columns;
     book_.kernel_height = blocks.height / book_.rows;
 
-    const uint32_t tables = big_endian(&header[11], 2), record_bytes = big_endian(&header[19], 2);
-    const uint64_t records = kSubsection + big_endian(&header[15], 4);
+    const j2k::Bytes subheader = bytes(at.compression_subheader, kSubheaderBytes), lookup = bytes(at.lookup, 6);
+    const uint32_t tables = big_endian(&subheader[2], 2), record_bytes = big_endian(&lookup[4], 2);
+    const uint64_t records = at.lookup + big_endian(&lookup[0], 4);
     for (uint64_t table = 0; table < tables; ++table) {
       const j2k::Bytes record = bytes(records + table * record_bytes, kRecordBytes);
       read_table(big_endian(&record[2], 4), big_endian(&record[6], 2), static_cast<int>(big_endian(&record[8], 2)),
-                 kSubsection + big_endian(&record[10], 4));
+                 at.lookup + big_endian(&record[10], 4));
     }
     if (filled_ != kernel_size()) fail("has look-up tables that do not fill its kernels");
     return std::move(book_);
@@ -132,10 +140,36 @@ class QuantizedBlock final : public RowDecoder {
   uint32_t y_ = 0;
 };
 
+CodeBook read_code_book(Storage& storage) {
+  if (storage.sections) {
+    try {
+      return CodeBookReader(storage).read(*storage.sections);
+    } catch (const j2k::Error& error) {
+      if (!is_damage(error)) throw;
+      storage.sections.reset();  // A tool that edited the headers may have left the location table stale.
+    }
+  }
+  return CodeBookReader(storage).read(kInOrder);
+}
+
+/// In CADRG and CIB the index after the palette's last entry is transparent, whether or not a mask says so.
+void find_transparent_index(const CodeBook& book, Storage& storage) {
+  const uint32_t index = storage.palette_size;
+  if (storage.mask.pad || index == 0 || index >> book.value_bits != 0) return;
+  const auto& absent = storage.mask.absent;
+  if (std::find(absent.begin(), absent.end(), true) != absent.end() || std::ranges::count(book.values, index) > 0)
+    storage.mask.pad = index;
+}
+
 class VectorQuantized final : public Codec {
  public:
-  explicit VectorQuantized(Storage& storage) : storage_(storage), book_(CodeBookReader(storage).read()) {
+  explicit VectorQuantized(Storage& storage) : storage_(storage), book_(read_code_book(storage)) {
     storage.set_unsigned(book_.value_bits);
+    find_transparent_index(book_, storage);
+    if (storage.sections && storage.sections->blocks) {
+      const uint64_t start = *storage.sections->blocks;
+      storage.data = j2k::open_range(storage.after_masks, {start, storage.after_masks->size() - start});
+    }
     // No block starts inside the code book, though some producers' IMDATOFF leaves out its own four bytes.
     const auto& offsets = storage.block_offsets;
     const uint64_t first = storage.after_masks->size() - storage.data->size() +

@@ -76,8 +76,9 @@ Transparency transparency_of(const Image& image, const Segment* segment, const j
   const Mask& mask = image.mask();
   Transparency result{.blocking = image.blocking()};
   if (!segment || (mask.absent.empty() && !mask.pad)) return result;
-  result.blocks = classify_blocks(mask, read_mask_table(*segment, limits).pad_offsets,
-                                  uint64_t{result.blocking.across} * result.blocking.down);
+  // The mask of a CADRG or CIB frame need not come from a mask table.
+  const MaskTable table = is_masked(segment->subheader) ? read_mask_table(*segment, limits) : MaskTable{};
+  result.blocks = classify_blocks(mask, table.pad_offsets, uint64_t{result.blocking.across} * result.blocking.down);
   if (!mask.pad) return result;
   if (result.blocks.empty()) result.everywhere = Block::padded;
   const int64_t bits = std::clamp<int64_t>(segment->subheader.integer_or("NBPP", 64), 1, 64);
