@@ -142,7 +142,7 @@ j2k::Bytes TiffDirectory::finish(uint64_t length, uint64_t strip_length) {
 void add_geotiff_tags(TiffDirectory& directory, const nitf::Geometry& geometry, uint32_t width, uint32_t height) {
   if (const auto map = geometry.map()) {
     add_transform(directory, *map);
-  } else {
+  } else if (geometry.kind() != nitf::Geometry::Kind::sensor) {
     add_tie_points(directory, geometry.footprint(), width, height);
   }
   if (const auto rpc = geometry.rpc()) add_rpc(directory, *rpc);

@@ -5,6 +5,7 @@
 
 #include "describe/codestream.hpp"
 #include "describe/values.hpp"
+#include "geo/geometry_state.hpp"
 #include "header/access.hpp"
 #include "header/mask_table.hpp"
 #include "j2k/image.hpp"
@@ -115,7 +116,7 @@ std::string_view list_name(HeaderKind kind) {
 class Describer {
  public:
   Describer(const File& file, const DescribeOptions& options, j2k::Warnings& warnings)
-      : file_(file), options_(options), warnings_(warnings) {}
+      : file_(file), stacks_(file), options_(options), warnings_(warnings) {}
 
   void describe(Value& root) {
     place_ = place_name(HeaderKind::file, 0);
@@ -182,7 +183,8 @@ class Describer {
     const Segment& image = file_.images[index];
     Value location;
     attempt(false, [&](j2k::Warnings& warnings) {
-      if (const auto geometry = Geometry::of(file_, index, &warnings)) location = describe_location(*geometry);
+      if (const auto geometry = geo::segment_geometry(file_, index, stacks_.of(index), warnings))
+        location = describe_location(*geometry);
     });
     add(result, "location", std::move(location));
     attempt(true, [&](j2k::Warnings& warnings) {
@@ -226,6 +228,7 @@ class Describer {
   }
 
   const File& file_;
+  const geo::Stacks stacks_;
   const DescribeOptions& options_;
   j2k::Warnings& warnings_;
   std::string place_;

@@ -12,12 +12,38 @@ namespace {
 
 constexpr uint64_t kMostRows = 99999999;
 
-bool alike(const Header& a, const Header& b) {
+// What the segments of one image have in common.
+std::string likeness(const Header& image) {
+  std::string all = holds_jpeg2000(image) ? "J" : "-";
   for (const std::string_view name :
        {"NCOLS", "NBANDS", "XBANDS", "PVTYPE", "NBPP", "ABPP", "IREP", "ICAT", "IMAG", "IDATIM", "ISORCE", "LUTD1_1"}) {
-    if (a.raw(name) != b.raw(name)) return false;
+    all.append(image.raw(name)).push_back('\0');
   }
-  return holds_jpeg2000(a) == holds_jpeg2000(b) && security_marking(a) == security_marking(b);
+  return all + security_marking(image);
+}
+
+// For each image segment, the one right below it. No segment is below two.
+std::vector<std::optional<size_t>> segments_below(const File& file) {
+  std::vector<std::optional<size_t>> below(file.images.size());
+  if (below.size() < 2) return below;
+  const std::vector<Placement> places = placements(file);
+  std::multimap<std::pair<int64_t, int64_t>, size_t> unclaimed;  // By row and column.
+  for (size_t i = 0; i < below.size(); ++i) unclaimed.insert({{places[i].at.row, places[i].at.column}, i});
+  std::vector<std::string> likenesses(below.size());
+  const auto likeness_of = [&](size_t i) -> const std::string& {
+    if (likenesses[i].empty()) likenesses[i] = likeness(file.images[i].subheader);
+    return likenesses[i];
+  };
+  for (size_t upper = 0; upper < below.size(); ++upper) {
+    const Location at = places[upper].at;
+    const auto [first, last] = unclaimed.equal_range({at.row + height_of(file.images[upper].subheader), at.column});
+    const auto lower =
+        std::find_if(first, last, [&](const auto& one) { return likeness_of(one.second) == likeness_of(upper); });
+    if (lower == last) continue;
+    below[upper] = lower->second;
+    unclaimed.erase(lower);
+  }
+  return below;
 }
 
 }  // namespace
@@ -55,31 +81,29 @@ std::vector<Placement> placements(const File& file) {
   return all;
 }
 
-std::vector<StackMember> stack_of(const File& file, size_t image) {
-  const auto height = [&](size_t index) { return height_of(file.images[index].subheader); };
-  if (file.images.size() == 1) return {{image, 0, height(image)}};
-  const std::vector<Placement> places = placements(file);
-  const auto neighbour = [&](size_t index, bool below) -> std::optional<size_t> {
-    for (size_t other = 0; other < file.images.size(); ++other) {
-      const size_t upper = below ? index : other, lower = below ? other : index;
-      if (places[lower].at == Location{places[upper].at.row + height(upper), places[upper].at.column} &&
-          alike(file.images[upper].subheader, file.images[lower].subheader)) {
-        return other;
-      }
-    }
-    return std::nullopt;
-  };
-  std::vector<size_t> order{image};
-  while (const auto above = neighbour(order.front(), false)) order.insert(order.begin(), *above);
-  while (const auto below = neighbour(order.back(), true)) order.push_back(*below);
-  std::vector<StackMember> stack;
-  uint64_t row = 0;
-  for (const size_t index : order) {
-    stack.push_back({index, static_cast<uint32_t>(row), height(index)});
-    row += height(index);
-    if (row > kMostRows) return {{image, 0, height(image)}};
+Stacks::Stacks(const File& file) : stack_of_image_(file.images.size()) {
+  const std::vector<std::optional<size_t>> below = segments_below(file);
+  std::vector<bool> is_top(below.size(), true);
+  for (const std::optional<size_t>& lower : below) {
+    if (lower) is_top[*lower] = false;
   }
-  return stack;
+  for (size_t top = 0; top < below.size(); ++top) {
+    if (!is_top[top]) continue;
+    Stack stack;
+    uint64_t row = 0;
+    for (std::optional<size_t> index = top; index; index = below[*index]) {
+      stack.push_back({*index, static_cast<uint32_t>(row), height_of(file.images[*index].subheader)});
+      row += stack.back().height;
+    }
+    if (row <= kMostRows) {
+      stacks_.push_back(std::move(stack));
+    } else {  // No subheader could describe it.
+      for (const StackMember& member : stack) stacks_.push_back({{member.index, 0, member.height}});
+    }
+  }
+  for (size_t i = 0; i < stacks_.size(); ++i) {
+    for (const StackMember& member : stacks_[i]) stack_of_image_[member.index] = i;
+  }
 }
 
 bool shares_support_data(const Header& lower, const Header& top) {

@@ -74,13 +74,14 @@ double scale_tangent(double lat, double factor) {
 struct Corner {
   LonLat ground;
   Plane plane;
+  Point map = {};
 };
 
 std::optional<Corner> on_plane(Plane plane, std::optional<double> x, std::optional<double> y) {
   if (!x || !y) return std::nullopt;
   const LonLat ground = plane.unproject({*x, *y});
   if (!std::isfinite(ground.lon + ground.lat)) return std::nullopt;
-  return Corner{ground, plane};
+  return Corner{ground, plane, {*x, *y}};
 }
 
 std::optional<Corner> parse_mgrs(std::string_view text) {
@@ -184,15 +185,19 @@ std::optional<ParsedCorners> parse_corners(const Igeolo& fields) {
   if (fields.text.size() != 4 * kCornerWidth) return std::nullopt;
   const char icords = upper(fields.icords);
   ParsedCorners parsed;
-  bool placeholder = true;
+  Quad quad;
+  bool placeholder = true, one_zone = true;
   for (size_t i = 0; i < 4; ++i) {
     const auto corner = parse_corner(icords, std::string_view(fields.text).substr(i * kCornerWidth, kCornerWidth));
     if (!corner) return std::nullopt;
     parsed.centres[i] = corner->ground;
     if (i == 0) parsed.plane = corner->plane;
+    quad[i] = corner->map;
+    one_zone = one_zone && corner->plane.zone() != 0 && corner->plane.epsg == parsed.plane.epsg;
     placeholder = placeholder && corner->ground.lon == 0 && corner->ground.lat == 0;
   }
   if (placeholder) return std::nullopt;
+  if (one_zone) parsed.on_plane = quad;
   parsed.rounding = parsed.plane.epsg != kGeographic ? 1 : icords == 'D' ? 1e-3 : 1.0 / 3600;
   return parsed;
 }

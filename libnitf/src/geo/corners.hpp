@@ -7,8 +7,9 @@ namespace nitf::geo {
 
 struct ParsedCorners {
   Corners centres;
-  Plane plane;          ///< That of the first corner.
-  double rounding = 0;  ///< The unit of the last digit, on that plane.
+  Plane plane;                   ///< That of the first corner.
+  double rounding = 0;           ///< The unit of the last digit, on that plane.
+  std::optional<Quad> on_plane;  ///< The eastings and northings as written, if all are in one zone.
 };
 std::optional<ParsedCorners> parse_corners(const Igeolo& fields);
 

@@ -1,5 +1,7 @@
 #include "geo/plane.hpp"
 
+#include <fmt/core.h>
+
 #include <GeographicLib/PolarStereographic.hpp>
 #include <GeographicLib/TransverseMercator.hpp>
 #include <algorithm>
@@ -10,44 +12,8 @@ namespace nitf::geo {
 namespace {
 
 constexpr double kUtmFalseEasting = 500e3, kUtmFalseNorthing = 10000e3, kUpsFalseOrigin = 2000e3;
-constexpr double kMetresInDegree = 111e3;
-
-Point operator+(Point a, Point b) { return {a.x + b.x, a.y + b.y}; }
-Point operator-(Point a, Point b) { return {a.x - b.x, a.y - b.y}; }
-Point operator*(Point a, double factor) { return {a.x * factor, a.y * factor}; }
-double length(Point a) { return std::hypot(a.x, a.y); }
-double cross(Point a, Point b) { return a.x * b.y - a.y * b.x; }
 
 double central_meridian(int zone) { return 6.0 * zone - 183; }
-
-using Quad = std::array<Point, 4>;
-
-// How unlike an image of this shape a geographic quadrilateral is. Images are seldom mirrored.
-double misfit(const Quad& quad, uint32_t width, uint32_t height) {
-  const Point across = quad[1] - quad[0] + quad[2] - quad[3], down = quad[3] - quad[0] + quad[2] - quad[1];
-  const double stretch = (length(across) / width + 1e-12) / (length(down) / height + 1e-12);
-  return std::abs(std::log(stretch)) + (cross(across, down) > 0 ? 2 : 0);
-}
-
-// Corners at 179 W and 179 E belong to a narrow image across the antimeridian, or to a map of the world.
-Quad geographic_quad(const Corners& corners, uint32_t width, uint32_t height) {
-  Quad as_given, shortest;
-  for (size_t i = 0; i < 4; ++i) {
-    as_given[i] = {corners[i].lon, corners[i].lat};
-    shortest[i] = {longitude_near(corners[i].lon, corners[0].lon), corners[i].lat};
-  }
-  const bool wide = width > 1 && height > 1 && misfit(as_given, width, height) < misfit(shortest, width, height);
-  return wide ? as_given : shortest;
-}
-
-// Straight edges are far from straight in longitude and latitude there, unless the image is itself a geographic grid.
-bool is_polar(const Corners& corners) {
-  double turn = 0;
-  for (size_t i = 0; i < 4; ++i) turn += longitude_near(corners[(i + 1) % 4].lon - corners[i].lon, 0);
-  if (corners[0].lon == corners[3].lon && corners[1].lon == corners[2].lon) return false;
-  return std::abs(turn) > 180 ||
-         std::all_of(corners.begin(), corners.end(), [](LonLat corner) { return std::abs(corner.lat) > 80; });
-}
 
 }  // namespace
 
@@ -55,12 +21,36 @@ double longitude_near(double lon, double reference) {
   return std::abs(lon - reference) <= 180 ? lon : reference + std::remainder(lon - reference, 360);
 }
 
-bool Plane::is_known() const {
-  return epsg == kGeographic || ((epsg / 100 == 326 || epsg / 100 == 327) && zone() >= 1 && zone() <= kUpsZone);
+double metres_between(LonLat a, LonLat b) {
+  constexpr double kRadians = std::numbers::pi / 180, kEarthRadius = 6371e3;
+  const double north = std::sin((b.lat - a.lat) * kRadians / 2), east = std::sin((b.lon - a.lon) * kRadians / 2);
+  const double haversine = north * north + std::cos(a.lat * kRadians) * std::cos(b.lat * kRadians) * east * east;
+  return 2 * kEarthRadius * std::asin(std::sqrt(std::clamp(haversine, 0.0, 1.0)));
+}
+
+std::optional<Plane> Plane::find(int epsg, std::string_view wkt) {
+  const Plane plain{epsg};
+  if (plain.is_built_in() || (epsg == 0 && wkt.empty())) return plain;
+  const auto crs = Crs::find(epsg, wkt);
+  if (!crs) return std::nullopt;
+  const Plane identified{crs->epsg};
+  return identified.is_built_in() ? identified : Plane{crs->epsg, 0, crs};
+}
+
+bool Plane::is_built_in() const {
+  return epsg == kGeographic || (epsg > 32600 && epsg <= 32600 + kUpsZone) ||
+         (epsg > 32700 && epsg <= 32700 + kUpsZone);
+}
+
+std::string Plane::name() const {
+  if (!crs) return epsg == 0 ? "an unnamed system" : fmt::format("EPSG:{}", epsg);
+  return epsg == 0 ? crs->name : fmt::format("{} (EPSG:{})", crs->name, epsg);
 }
 
 Point Plane::project(LonLat ground) const {
-  if (epsg == kGeographic) return {longitude_near(ground.lon, centre_lon), ground.lat};
+  if (crs) return unwrapped(crs->from_wgs84(ground));
+  if (epsg == 0) return {NAN, NAN};
+  if (epsg == kGeographic) return unwrapped({ground.lon, ground.lat});
   Point point;
   if (zone() == kUpsZone) {
     GeographicLib::PolarStereographic::UPS().Forward(north(), ground.lat, ground.lon, point.x, point.y);
@@ -71,6 +61,11 @@ Point Plane::project(LonLat ground) const {
 }
 
 LonLat Plane::unproject(Point point) const {
+  if (crs) {
+    const LonLat ground = crs->to_wgs84(point);
+    return {longitude_near(ground.lon, 0), ground.lat};
+  }
+  if (epsg == 0) return {NAN, NAN};
   if (epsg == kGeographic) return {longitude_near(point.x, 0), point.y};
   LonLat ground;
   if (zone() == kUpsZone) {
@@ -84,92 +79,34 @@ LonLat Plane::unproject(Point point) const {
   return ground;
 }
 
-Surface Surface::of(const MapTransform& map, uint32_t width, uint32_t height) {
-  const Affine& affine = map.affine;
-  const Plane plane{map.epsg, affine({width / 2.0, height / 2.0}).x};
-  return {plane, {affine.x0, affine.y0}, {affine.xx, affine.yx}, {affine.xy, affine.yy}, {}, 0};
+Point Plane::unwrapped(Point point) const {
+  if (!is_geographic()) return point;
+  const double turn = 360 / (crs ? crs->unit : 1);
+  if (std::abs(point.x - centre_lon) > turn / 2) point.x = centre_lon + std::remainder(point.x - centre_lon, turn);
+  return point;
 }
 
-Surface Surface::of(const Corners& centres, Plane plane, double rounding, uint32_t width, uint32_t height) {
-  if (plane.epsg == kGeographic && is_polar(centres)) {
-    plane = Plane::of_zone(kUpsZone, centres[0].lat > 0);
-    rounding *= kMetresInDegree;
+void Bounds::add(Point point) {
+  if (!std::isfinite(point.x + point.y)) return;
+  *this = {std::min(left, point.x), std::min(top, point.y), std::max(right, point.x), std::max(bottom, point.y)};
+}
+
+Bounds Bounds::within(const Bounds& other) const {
+  return {std::max(left, other.left), std::max(top, other.top), std::min(right, other.right),
+          std::min(bottom, other.bottom)};
+}
+
+std::vector<Point> Bounds::lattice(int intervals) const {
+  std::vector<Point> points;
+  for (int row = 0; row <= intervals; ++row) {
+    for (int column = 0; column <= intervals; ++column) {
+      points.push_back({left + (right - left) * column / intervals, top + (bottom - top) * row / intervals});
+    }
   }
-  Quad quad;
-  if (plane.epsg == kGeographic) {
-    quad = geographic_quad(centres, width, height);
-    plane.centre_lon = (quad[0].x + quad[1].x + quad[2].x + quad[3].x) / 4;
-  } else {
-    for (size_t i = 0; i < 4; ++i) quad[i] = plane.project(centres[i]);
-  }
-  const double columns = std::max(width - 1.0, 1.0), rows = std::max(height - 1.0, 1.0);
-  Surface surface{plane,
-                  quad[0],
-                  (quad[1] - quad[0]) * (1 / columns),
-                  (quad[3] - quad[0]) * (1 / rows),
-                  (quad[0] - quad[1] + quad[2] - quad[3]) * (1 / (columns * rows)),
-                  rounding};
-  // The corners of a single row or column say nothing of the other direction: take square pixels.
-  if (height == 1) surface.down = {surface.across.y, -surface.across.x};
-  if (width == 1) surface.across = {-surface.down.y, surface.down.x};
-  return surface.resampled({width, height, {0, 0}, 1});  // So far it counted from the first pixel's centre.
+  return points;
 }
 
-Point Surface::to_map(Point pixel) const {
-  return origin + across * pixel.x + down * pixel.y + twist * (pixel.x * pixel.y);
-}
-
-Point Surface::to_pixel(LonLat ground) const {
-  const Point target = plane.project(ground);
-  Point pixel;
-  for (int round = 0; round < 20; ++round) {  // Newton's method; the first step is exact without a twist.
-    const Point by_x = across + twist * pixel.y, by_y = down + twist * pixel.x, miss = target - to_map(pixel);
-    const Point step = Point{cross(miss, by_y), cross(by_x, miss)} * (1 / cross(by_x, by_y));
-    pixel = pixel + step;
-    if (!(length(step) > 1e-7)) break;
-  }
-  return pixel;
-}
-
-Corners Surface::centres(uint32_t width, uint32_t height) const {
-  Corners corners;
-  const Quad pixels = corner_pixels(width, height, 0.5);
-  for (size_t i = 0; i < 4; ++i) corners[i] = to_ground(pixels[i]);
-  return corners;
-}
-
-Surface Surface::resampled(const Sampling& sampling) const {
-  const Point corner = sampling({0, 0});
-  const double step = sampling.step;
-  return {plane,
-          to_map(corner),
-          (across + twist * corner.y) * step,
-          (down + twist * corner.x) * step,
-          twist * (step * step),
-          rounding};
-}
-
-std::optional<Affine> Surface::affine(uint32_t width, uint32_t height) const {
-  const Point centre{width / 2.0, height / 2.0};
-  const Point by_x = across + twist * centre.y, by_y = down + twist * centre.x;
-  const Point start = to_map(centre) - by_x * centre.x - by_y * centre.y;
-  const Affine nearest{start.x, by_x.x, by_y.x, start.y, by_x.y, by_y.y};
-  const double error = length(twist) * centre.x * centre.y;
-  const double tolerance = std::max(std::min(length(by_x), length(by_y)) / 4, rounding * std::numbers::sqrt2 / 2);
-  if (error > tolerance || !is_invertible(nearest)) return std::nullopt;
-  return nearest;
-}
-
-bool Surface::agrees_with(const Surface& finer, uint32_t width, uint32_t height) const {
-  // Producers truncate as well as round, and many give the outer corners instead of the centres.
-  const double tolerance = 1.5 * rounding + length(across) + length(down);
-  const Quad pixels = corner_pixels(width, height, 0.5);
-  return std::all_of(pixels.begin(), pixels.end(), [&](Point pixel) {
-    return length(plane.project(finer.to_ground(pixel)) - to_map(pixel)) <= tolerance;
-  });
-}
-
-std::array<Point, 4> corner_pixels(uint32_t width, uint32_t height, double inset) {
+Quad corner_pixels(uint32_t width, uint32_t height, double inset) {
   const double right = width - inset, bottom = height - inset;
   return {{{inset, inset}, {right, inset}, {right, bottom}, {inset, bottom}}};
 }

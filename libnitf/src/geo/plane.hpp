@@ -1,57 +1,70 @@
-// Map planes on WGS 84, and an image laid on one.
+// Map planes, and arithmetic on points and affine transforms.
 #pragma once
 
+#include <cmath>
 #include <optional>
 
+#include "geo/crs.hpp"
 #include "nitf/geo.hpp"
 
 namespace nitf::geo {
 
 constexpr int kGeographic = 4326;
 constexpr int kUpsZone = 61;  ///< As in EPSG 32661 and 32761.
+constexpr double kMetresInDegree = 111e3;
 
 /// `lon` plus the whole turns that bring it within 180 degrees of `reference`.
 double longitude_near(double lon, double reference);
+/// On a sphere: for messages and tolerances.
+double metres_between(LonLat a, LonLat b);
 
-/// Longitude and latitude, one UTM zone or one UPS cap, each continued beyond its borders.
+/// A coordinate system. Longitude and latitude, the UTM zones and the UPS caps on WGS 84 are built in, each continued
+/// beyond its borders; the rest need PROJ. With no code and no `crs`, the system is not known.
 struct Plane {
   int epsg = kGeographic;
-  double centre_lon = 0;  ///< A geographic plane is cut opposite this meridian.
+  double centre_lon = 0;                ///< A geographic plane is cut opposite this meridian, given in its own units.
+  std::shared_ptr<const Crs> crs = {};  ///< Null for those that are built in.
 
   static Plane of_zone(int zone, bool north) { return {(north ? 32600 : 32700) + zone}; }
-  bool is_known() const;
-  /// 0 for the geographic plane.
-  int zone() const { return epsg == kGeographic ? 0 : epsg % 100; }
+  /// From the `epsg` and `wkt` of a `MapTransform` or of `ControlPoints`. Nothing if PROJ knows no such system.
+  static std::optional<Plane> find(int epsg, std::string_view wkt);
+
+  bool is_built_in() const;
+  bool is_geographic() const { return crs ? crs->geographic : epsg == kGeographic; }
+  /// 0 unless it is UTM or UPS on WGS 84.
+  int zone() const { return is_built_in() && epsg != kGeographic ? epsg % 100 : 0; }
   bool north() const { return epsg < 32700; }
+  /// Empty if it has a code.
+  std::string wkt() const { return epsg == 0 && crs ? crs->wkt : std::string(); }
+  /// For messages.
+  std::string name() const;
 
   Point project(LonLat ground) const;
   LonLat unproject(Point point) const;
+  /// On a geographic plane, `point` moved by whole turns to this side of the cut.
+  Point unwrapped(Point point) const;
 };
 
-/// Pixel (x, y) lies at origin + x * across + y * down + x * y * twist on the plane.
-struct Surface {
-  Plane plane;
-  Point origin, across, down, twist;
-  double rounding = 0;  ///< The unit of the last digit of the fields it was read from, on the plane.
+inline Point operator+(Point a, Point b) { return {a.x + b.x, a.y + b.y}; }
+inline Point operator-(Point a, Point b) { return {a.x - b.x, a.y - b.y}; }
+inline Point operator*(Point a, double factor) { return {a.x * factor, a.y * factor}; }
+inline double length(Point a) { return std::hypot(a.x, a.y); }
+inline double cross(Point a, Point b) { return a.x * b.y - a.y * b.x; }
 
-  static Surface of(const MapTransform& map, uint32_t width, uint32_t height);
-  /// `plane` is that of the corners' fields. Near a pole, geographic corners are joined on the UPS plane instead.
-  static Surface of(const Corners& centres, Plane plane, double rounding, uint32_t width, uint32_t height);
+/// The box around some points. Those that are not finite are passed over.
+struct Bounds {
+  double left = INFINITY, top = INFINITY, right = -INFINITY, bottom = -INFINITY;
 
-  Point to_map(Point pixel) const;
-  LonLat to_ground(Point pixel) const { return plane.unproject(to_map(pixel)); }
-  /// Not a number if the corners coincide.
-  Point to_pixel(LonLat ground) const;
-  Corners centres(uint32_t width, uint32_t height) const;
-  Surface resampled(const Sampling& sampling) const;
-  /// The nearest affine transform, if it is as good as the fields are.
-  std::optional<Affine> affine(uint32_t width, uint32_t height) const;
-  /// Whether `finer` puts the corners where this does, as far as this can tell.
-  bool agrees_with(const Surface& finer, uint32_t width, uint32_t height) const;
+  void add(Point point);
+  Bounds within(const Bounds& other) const;
+  bool empty() const { return !(left <= right && top <= bottom); }
+  /// Evenly spaced points, those on the edges among them.
+  std::vector<Point> lattice(int intervals) const;
 };
 
+using Quad = std::array<Point, 4>;
 /// The corners of an image in IGEOLO's order, `inset` pixels inside its edges.
-std::array<Point, 4> corner_pixels(uint32_t width, uint32_t height, double inset);
+Quad corner_pixels(uint32_t width, uint32_t height, double inset);
 
 /// Its members are not finite if there is no inverse.
 Affine inverse(const Affine& affine);

@@ -10,8 +10,8 @@
 namespace nitf::geo {
 namespace {
 
-constexpr size_t kTerms = 20;
-using Polynomial = std::array<double, kTerms>;
+constexpr size_t kTerms = kRpcTerms;
+using Polynomial = RpcPolynomial;
 using Powers = std::array<int, 3>;  // Of longitude, latitude and height.
 
 // clang-format off
@@ -65,51 +65,19 @@ Polynomial substituted(const Polynomial& polynomial, size_t axis, double gain, d
   return result;
 }
 
-std::vector<Polynomial> lattice_terms() {
-  std::vector<Polynomial> lattice;
-  for (int l = -3; l <= 3; ++l) {
-    for (int p = -3; p <= 3; ++p) {
-      for (int h = -2; h <= 2; ++h) lattice.push_back(terms_at(l / 3.0, p / 3.0, h / 2.0));
-    }
-  }
-  return lattice;
-}
-
-// The numerator over `denominator` that comes nearest to top / bottom, by least squares.
-Polynomial over(const Polynomial& denominator, const Polynomial& top, const Polynomial& bottom) {
-  if (denominator == bottom) return top;
-  std::array<Polynomial, kTerms> normal{};
-  Polynomial right{};
-  for (const Polynomial& terms : lattice_terms()) {
-    for (size_t i = 0; i < kTerms; ++i) normal[i] = mix(normal[i], 1, terms, terms[i]);
-    right = mix(right, 1, terms, dot(top, terms) / dot(bottom, terms) * dot(denominator, terms));
-  }
-  for (size_t i = 0; i < kTerms; ++i) {  // The matrix is positive definite, so it needs no pivoting.
-    for (size_t row = 0; row < kTerms; ++row) {
-      if (row == i) continue;
-      const double factor = normal[row][i] / normal[i][i];
-      normal[row] = mix(normal[row], 1, normal[i], -factor);
-      right[row] -= factor * right[i];
-    }
-  }
-  for (size_t i = 0; i < kTerms; ++i) right[i] /= normal[i][i];
-  return right;
-}
-
 // An image coordinate: offset + scale * numerator / denominator.
 struct Ratio {
   double offset, scale;
   Polynomial numerator, denominator;
 };
 
-// shift + a_weight * a + b_weight * b.
-Ratio combined(double shift, double a_weight, const Ratio& a, double b_weight, const Ratio& b) {
+// shift + a_weight * a + b_weight * b, if that is a ratio again.
+std::optional<Ratio> combined(double shift, double a_weight, const Ratio& a, double b_weight, const Ratio& b) {
   const double a_part = a_weight * a.scale, b_part = b_weight * b.scale;
-  if (std::abs(b_part) > std::abs(a_part)) return combined(shift, b_weight, b, a_weight, a);
+  if (a_part != 0 && b_part != 0 && a.denominator != b.denominator) return std::nullopt;
   const double scale = std::abs(a_part) + std::abs(b_part);
-  const Polynomial minor = b_part == 0 ? Polynomial{} : over(a.denominator, b.numerator, b.denominator);
-  return {shift + a_weight * a.offset + b_weight * b.offset, scale,
-          mix(a.numerator, a_part / scale, minor, b_part / scale), a.denominator};
+  return Ratio{shift + a_weight * a.offset + b_weight * b.offset, scale,
+               mix(a.numerator, a_part / scale, b.numerator, b_part / scale), (a_part != 0 ? a : b).denominator};
 }
 
 void round_ground_axis(Rpc& rpc, size_t axis, double& offset, double& scale, double units, double most) {
@@ -181,10 +149,13 @@ std::optional<Rpc> parse_rpc(std::string_view tag, std::string_view data, j2k::W
   return std::nullopt;
 }
 
+RpcPolynomial normalised_terms(const Rpc& rpc, LonLat ground, double height) {
+  return terms_at((longitude_near(ground.lon, rpc.lon_offset) - rpc.lon_offset) / rpc.lon_scale,
+                  (ground.lat - rpc.lat_offset) / rpc.lat_scale, (height - rpc.height_offset) / rpc.height_scale);
+}
+
 Point project(const Rpc& rpc, LonLat ground, double height) {
-  return project_terms(
-      rpc, terms_at((longitude_near(ground.lon, rpc.lon_offset) - rpc.lon_offset) / rpc.lon_scale,
-                    (ground.lat - rpc.lat_offset) / rpc.lat_scale, (height - rpc.height_offset) / rpc.height_scale));
+  return project_terms(rpc, normalised_terms(rpc, ground, height));
 }
 
 LonLat locate(const Rpc& rpc, Point pixel, double height) {
@@ -209,22 +180,18 @@ LonLat locate(const Rpc& rpc, Point pixel, double height) {
 std::optional<Rpc> transformed(const Rpc& rpc, const Affine& to_new) {
   const Ratio x{rpc.sample_offset + 0.5, rpc.sample_scale, rpc.sample_numerator, rpc.sample_denominator};
   const Ratio y{rpc.line_offset + 0.5, rpc.line_scale, rpc.line_numerator, rpc.line_denominator};
-  const Ratio sample = combined(to_new.x0 - 0.5, to_new.xx, x, to_new.xy, y);
-  const Ratio line = combined(to_new.y0 - 0.5, to_new.yx, x, to_new.yy, y);
+  const auto sample = combined(to_new.x0 - 0.5, to_new.xx, x, to_new.xy, y);
+  const auto line = combined(to_new.y0 - 0.5, to_new.yx, x, to_new.yy, y);
+  if (!sample || !line) return std::nullopt;
   Rpc result = rpc;
-  result.sample_offset = sample.offset;
-  result.sample_scale = sample.scale;
-  result.sample_numerator = sample.numerator;
-  result.sample_denominator = sample.denominator;
-  result.line_offset = line.offset;
-  result.line_scale = line.scale;
-  result.line_numerator = line.numerator;
-  result.line_denominator = line.denominator;
-  if (to_new.xy == 0 && to_new.yx == 0) return result;
-  for (const Polynomial& terms : lattice_terms()) {
-    const Point wanted = to_new(project_terms(rpc, terms)), got = project_terms(result, terms);
-    if (!(std::hypot(wanted.x - got.x, wanted.y - got.y) < 0.05)) return std::nullopt;
-  }
+  result.sample_offset = sample->offset;
+  result.sample_scale = sample->scale;
+  result.sample_numerator = sample->numerator;
+  result.sample_denominator = sample->denominator;
+  result.line_offset = line->offset;
+  result.line_scale = line->scale;
+  result.line_numerator = line->numerator;
+  result.line_denominator = line->denominator;
   return result;
 }
 

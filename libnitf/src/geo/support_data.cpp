@@ -93,7 +93,7 @@ void read_grid(const Header& image, const Header& file, Surfaces& surfaces, j2k:
     support::warn(warnings, "{} is not a geographic or UTM grid on WGS 84, so it is not used for locations", tag);
     return;
   }
-  surfaces.grid = Surface::of(map, width_of(image), height_of(image));
+  surfaces.grid = Surface::of(map.affine, {map.epsg}, width_of(image), height_of(image));
   surfaces.grid_tag = tag;
 }
 
@@ -120,6 +120,9 @@ std::optional<Surface> read_igeolo(const Header& image) {
   const std::string_view icords = image.raw("ICORDS");
   const auto parsed = parse_corners({icords.empty() ? ' ' : icords[0], std::string(image.raw("IGEOLO"))});
   if (!parsed) return std::nullopt;
+  if (parsed->on_plane) {
+    return Surface::of_quad(*parsed->on_plane, parsed->plane, parsed->rounding, width_of(image), height_of(image));
+  }
   return Surface::of(parsed->centres, parsed->plane, parsed->rounding, width_of(image), height_of(image));
 }
 

@@ -1,7 +1,7 @@
 // What an image's subheader and TREs say about where its pixels are.
 #pragma once
 
-#include "geo/plane.hpp"
+#include "geo/surface.hpp"
 #include "nitf/fields.hpp"
 #include "nitf/tre.hpp"
 

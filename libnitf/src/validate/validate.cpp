@@ -52,11 +52,12 @@ void check_decoding(const std::function<Image()>& open, uint64_t start, const j2
 using Codestreams = std::vector<j2k::CodestreamValidation>;
 
 void check_stacks(const File& file, const Codestreams& codestreams, j2k::Findings& findings) {
+  const geo::Stacks stacks(file);
   std::vector<bool> seen(file.images.size());
   for (size_t index = 0; index < file.images.size(); ++index) {
     if (seen[index] || !codestreams[index].info) continue;
     const j2k::CodestreamValidation& first = codestreams[index];
-    for (const geo::StackMember& member : geo::stack_of(file, index)) {
+    for (const geo::StackMember& member : stacks.of(index)) {
       seen[member.index] = true;
       const j2k::CodestreamValidation& other = codestreams[member.index];
       if (!other.info || (other.coding_parameters == first.coding_parameters &&
