@@ -139,6 +139,8 @@ struct EncodeOptions {
   /// Coded bytes that must wait for their turn go to an unnamed file once they pass this size.
   uint64_t spill_after = uint64_t{64} << 20;
   std::string spill_folder;  ///< By default $TMPDIR, else /tmp.
+
+  Bytes jp2_header_boxes;  ///< Whole boxes to put at the end of the JP2 header box, such as `cdef`.
 };
 
 /// The options as resolved for one image.

@@ -32,6 +32,9 @@ struct CodestreamReport {
 /// Reads every tile-part header, and the packet headers of tiles that have no pointers.
 CodestreamReport inspect(const Image& image);
 
+/// The text of the main header's COM segments, as the file has it. Nothing more is read.
+std::vector<std::string> comments(const Image& image);
+
 /// A warning of damage if the codestream stops before its last packet. It reads two bytes of one that ends in EOC.
 Warnings check_end(const Image& image);
 

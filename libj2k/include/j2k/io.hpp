@@ -69,6 +69,8 @@ class FileSink final : public Sink {
  public:
   /// Throws at once if `path` exists and `overwrite` is false.
   explicit FileSink(const std::string& path, bool overwrite = false);
+  /// The file gets no permission that is not in `most_access`, such as 0600, nor one that a file it replaces lacks.
+  FileSink(const std::string& path, bool overwrite, unsigned most_access);
   ~FileSink() override;
   uint64_t size() const override;
   void write_at(uint64_t offset, std::span<const uint8_t> bytes) override;

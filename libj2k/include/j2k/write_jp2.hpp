@@ -15,6 +15,7 @@ struct Jp2Description {
   Bytes boxes;                ///< Whole boxes to put before the codestream.
   uint16_t rsiz = 0;          ///< The codestream's. If it names Part 2, the file is a JPX; if Part 15, a JPH.
   bool floating_point = false;
+  Bytes header_boxes;  ///< Whole boxes to put at the end of the JP2 header box.
 };
 
 /// Appends a JP2 file to `sink`. `write_codestream` must append the codestream to the same sink.

@@ -64,6 +64,17 @@ CodestreamReport inspect(const Image& image) {
   return report;
 }
 
+std::vector<std::string> comments(const Image& image) {
+  constexpr size_t kRegistrationBytes = 2;  // Rcom: 0 for binary data, 1 for text.
+  std::vector<std::string> texts;
+  for (const MarkerSegment& segment : image.codestream().main_segments()) {
+    const Bytes& data = segment.body;
+    if (segment.code == marker::COM && data.size() > kRegistrationBytes && data[1] != 0)
+      texts.emplace_back(data.begin() + kRegistrationBytes, data.end());
+  }
+  return texts;
+}
+
 Warnings check_end(const Image& image) {
   const Codestream& codestream = image.codestream();
   const Source& source = codestream.source();

@@ -22,7 +22,7 @@ EncodeResult encode(RasterSource& source, const EncodeOptions& options, Sink& si
   };
   if (options.jp2) {
     write_jp2({siz.x1 - siz.x0, siz.y1 - siz.y0, part2::image_bands(encoding.main), options.jp2_colour_space,
-               options.jp2_boxes, siz.rsiz, source.info().type == SampleType::f32},
+               options.jp2_boxes, siz.rsiz, source.info().type == SampleType::f32, options.jp2_header_boxes},
               sink, write_codestream);
   } else {
     write_codestream();

@@ -41,7 +41,8 @@ void MemorySink::write_at(uint64_t offset, std::span<const uint8_t> bytes) {
 
 /// Short writes gather in a buffer that mirrors one stretch of the file.
 struct FileSink::State {
-  State(const std::string& path, bool overwrite) : file(path, overwrite) {}
+  State(const std::string& path, bool overwrite, unsigned most_access)
+      : file(path, overwrite, StagedFile::Naming::none_if_possible, most_access) {}
 
   void write_through(uint64_t offset, std::span<const uint8_t> bytes) const {
     while (!bytes.empty()) {
@@ -105,7 +106,10 @@ struct FileSink::State {
   bool committed = false;
 };
 
-FileSink::FileSink(const std::string& path, bool overwrite) : state_(std::make_unique<State>(path, overwrite)) {}
+FileSink::FileSink(const std::string& path, bool overwrite) : FileSink(path, overwrite, 0777) {}
+
+FileSink::FileSink(const std::string& path, bool overwrite, unsigned most_access)
+    : state_(std::make_unique<State>(path, overwrite, most_access)) {}
 
 FileSink::~FileSink() = default;
 

@@ -54,7 +54,7 @@ std::string proc_path(int descriptor) { return fmt::format("/proc/self/fd/{}", d
 
 }  // namespace
 
-StagedFile::StagedFile(const std::string& path, bool overwrite, Naming naming)
+StagedFile::StagedFile(const std::string& path, bool overwrite, Naming naming, unsigned most_access)
     : path_(path), target_(path), overwrite_(overwrite) {
   if (path.empty()) fail(ErrorKind::request, "the output's name is empty");
   struct stat status {};
@@ -65,7 +65,7 @@ StagedFile::StagedFile(const std::string& path, bool overwrite, Naming naming)
   } else if (!exists) {
     if (errno != ENOENT) fail_errno("create", path);
     if (!overwrite && lstat(path.c_str(), &status) == 0) fail_exists(path);
-    create(naming, 0666);
+    create(naming, 0666 & most_access);
   } else if (S_ISDIR(status.st_mode)) {
     fail(ErrorKind::io, "{} is a folder; name a file to write", path);
   } else if (!S_ISREG(status.st_mode)) {
@@ -73,9 +73,11 @@ StagedFile::StagedFile(const std::string& path, bool overwrite, Naming naming)
   } else {
     if (!overwrite) fail_exists(path);
     target_ = follow_links(path);
-    // A replacement is no more widely readable than the file it replaces.
-    create(naming, status.st_mode & 0777);
-    fchmod(file_.get(), status.st_mode & 0777);
+    // A replacement is no more widely readable than the file it replaces, which may belong to a group of its own.
+    const unsigned mode = status.st_mode & 0777 & most_access;
+    create(naming, mode & S_IRWXU);
+    const bool same_group = fchown(file_.get(), -1, status.st_gid) == 0;
+    fchmod(file_.get(), same_group || (mode & S_IROTH) ? mode : mode & ~S_IRWXG);
   }
 }
 

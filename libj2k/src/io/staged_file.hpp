@@ -14,7 +14,8 @@ class StagedFile {
  public:
   enum class Naming { none_if_possible, hidden };
 
-  StagedFile(const std::string& path, bool overwrite, Naming naming = Naming::none_if_possible);
+  StagedFile(const std::string& path, bool overwrite, Naming naming = Naming::none_if_possible,
+             unsigned most_access = 0777);
   StagedFile(const StagedFile&) = delete;
   StagedFile& operator=(const StagedFile&) = delete;
   ~StagedFile();

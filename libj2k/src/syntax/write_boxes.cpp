@@ -46,6 +46,7 @@ Bytes header_boxes(const Jp2Description& image) {
   if (!alike) put_box(boxes, "bpcc", depths);
   put_box(boxes, "colr", colr);
   if (image.floating_point) put_box(boxes, "pxfm", binary32_formats(depths.size()));
+  put(boxes, image.header_boxes);
   return boxes;
 }
 
