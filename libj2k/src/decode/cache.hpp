@@ -50,7 +50,7 @@ struct DecodeCache {
   /// A budget of 0 remembers nothing.
   explicit DecodeCache(uint64_t bytes) : blocks(bytes), tiles(bytes / 2) {}
 
-  BlockPool pool;  // first, so that it outlives the blocks
+  BufferPool pool;  // first, so that it outlives the blocks
   Recent<BlockKey, const DecodedBlock, BlockKey::Hash> blocks;
   Recent<uint64_t, TileReader> tiles;
 };

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "decode/part2/tile_decoder.hpp"
+#include "transform/precision.hpp"
 
 namespace j2k {
 namespace {
@@ -69,20 +70,15 @@ void reconstruct_as(const Group& group) {
   }
 }
 
-// The narrowest type that is exact: the 5-3 makes samples up to 8.3 times larger, and RCT adds a bit.
 void reconstruct_group(const Group& group) {
   const TileCoding coding = group.region.tile->coding();
+  const int colour_bit = group.components.size() == 3;  // RCT widens the differences
   int bits = 0, planes = 0;
   for (const RegionComponent& component : group.components) {
-    bits = std::max(bits, coding.siz().components[component.index].bits + (group.components.size() == 3));
-    for (const ResolutionLayout& resolution : group.region.tile->index().layout.components[component.index].resolutions)
-      for (const BandLayout& band : resolution.bands) planes = std::max(planes, band.planes);
+    bits = std::max(bits, coding.siz().components[component.index].bits + colour_bit);
+    planes = std::max(planes, group.region.tile->index().layout.components[component.index].most_planes());
   }
-  if (!coding.style(group.components[0].index).reversible())
-    return bits <= 17 ? reconstruct_as<float>(group) : reconstruct_as<double>(group);
-  if (bits <= 12 && planes <= 15) return reconstruct_as<int16_t>(group);
-  if (bits <= 28 && planes <= 31) return reconstruct_as<int32_t>(group);
-  reconstruct_as<int64_t>(group);
+  with_synthesis_type(coding.style(group.components[0].index).reversible(), bits, planes, [&]<class T>(T) { reconstruct_as<T>(group); });
 }
 
 OutputFormat output_format(const Component& component, size_t sample_bytes) {  // G.1.2

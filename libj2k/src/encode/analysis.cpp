@@ -7,6 +7,7 @@
 #include "encode/part2/tile_analysis.hpp"
 #include "j2k/detail/sample_type.hpp"
 #include "transform/part2/band_path.hpp"
+#include "transform/precision.hpp"
 
 namespace j2k {
 namespace {
@@ -104,20 +105,16 @@ std::vector<ComponentGroup> component_groups(const TileCoding& coding) {
   return groups;
 }
 
-// The narrowest type that cannot overflow: the 5-3 needs four bits above the samples, and the RCT one more.
 std::unique_ptr<Analysis> Analysis::make(KeptTile& tile, ComponentGroup group, const AnalysisContext& context) {
   if (tile.coding.uses_part2()) return part2::make_analysis(tile, group, context);
   int bits = 0;
   for (uint32_t member = 0; member < group.count; ++member)
     bits = std::max(bits, tile.coding.siz().components[group.first + member].bits);
-  if (!tile.coding.style(group.first).reversible()) {
-    if (bits <= 16) return std::make_unique<TypedAnalysis<float>>(tile, group, context);
-    return std::make_unique<TypedAnalysis<double>>(tile, group, context);
-  }
-  bits += group.count == 3 ? 5 : 4;
-  if (bits <= 16) return std::make_unique<TypedAnalysis<int16_t>>(tile, group, context);
-  if (bits <= 32) return std::make_unique<TypedAnalysis<int32_t>>(tile, group, context);
-  return std::make_unique<TypedAnalysis<int64_t>>(tile, group, context);
+  const bool reversible = tile.coding.style(group.first).reversible();
+  if (reversible && group.count == 3) ++bits;  // RCT widens the differences
+  return with_analysis_type(reversible, bits, [&]<class T>(T) -> std::unique_ptr<Analysis> {
+    return std::make_unique<TypedAnalysis<T>>(tile, group, context);
+  });
 }
 
 }  // namespace j2k

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <string>
 
-#include "encode/buffer_pool.hpp"
+#include "io/buffer_pool.hpp"
 #include "j2k/io.hpp"
 #include "support/files.hpp"
 

@@ -1,11 +1,8 @@
-#include <unistd.h>
-
 #include <algorithm>
-#include <cerrno>
 #include <mutex>
 
 #include "io/bounds.hpp"
-#include "io/staged_file.hpp"
+#include "support/staged_file.hpp"
 #include "j2k/io.hpp"
 #include "support/checked.hpp"
 
@@ -45,13 +42,7 @@ struct FileSink::State {
       : file(path, overwrite, StagedFile::Naming::none_if_possible, most_access) {}
 
   void write_through(uint64_t offset, std::span<const uint8_t> bytes) const {
-    while (!bytes.empty()) {
-      const ssize_t count = pwrite(file.descriptor(), bytes.data(), bytes.size(), static_cast<off_t>(offset));
-      if (count < 0 && errno == EINTR) continue;
-      if (count < 0) support::fail_errno("write", file.path());
-      bytes = bytes.subspan(count);
-      offset += count;
-    }
+    support::write_at(file.descriptor(), offset, bytes, file.path());
   }
 
   void flush() {
@@ -81,14 +72,7 @@ struct FileSink::State {
   uint64_t copy_in_kernel(const Source& source, ByteRange range) {
     if (source.descriptor() < 0) return 0;
     flush();
-    auto from = static_cast<off_t>(source.origin() + range.offset);
-    auto to = static_cast<off_t>(size);
-    uint64_t done = 0;
-    while (done < range.length) {
-      const ssize_t count = copy_file_range(source.descriptor(), &from, file.descriptor(), &to, range.length - done, 0);
-      if (count <= 0) break;
-      done += count;
-    }
+    const uint64_t done = support::copy_in_kernel(source.descriptor(), source.origin() + range.offset, file.descriptor(), size, range.length);
     size += done;
     return done;
   }
@@ -97,7 +81,7 @@ struct FileSink::State {
     if (committed) support::fail(ErrorKind::request, "{} is finished and cannot be written any more", file.path());
   }
 
-  StagedFile file;
+  support::StagedFile file;
   std::mutex mutex;
   std::unique_ptr<uint8_t[]> buffer;
   ByteRange buffered;
@@ -154,9 +138,7 @@ void FileSink::commit() {
   const std::lock_guard lock(state_->mutex);
   state_->check_open();
   state_->flush();
-  if (state_->written < state_->size && ftruncate(state_->file.descriptor(), static_cast<off_t>(state_->size)) != 0) {
-    support::fail_errno("write", state_->file.path());
-  }
+  if (state_->written < state_->size) support::resize_file(state_->file.descriptor(), state_->size, state_->file.path());
   state_->file.publish();
   state_->committed = true;
 }

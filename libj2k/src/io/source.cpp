@@ -1,11 +1,6 @@
 // Sources over files, memory and parts of other sources. Files are read with pread and never mapped: a mapped file
 // that shrinks would kill the process.
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <algorithm>
-#include <cerrno>
 
 #include "io/bounds.hpp"
 #include "j2k/io.hpp"
@@ -28,36 +23,18 @@ namespace {
 
 class FileSource final : public Source {
  public:
-  explicit FileSource(support::Descriptor file) : file_(std::move(file)), size_(measure(file_.get())) {}
+  explicit FileSource(support::Descriptor file) : file_(std::move(file)), size_(support::file_size(file_.get())) {}
   uint64_t size() const override { return size_; }
   int descriptor() const override { return file_.get(); }
 
   void read(uint64_t offset, std::span<uint8_t> out) const override {
     check_bounds(*this, {offset, out.size()});
-    while (!out.empty()) {
-      const ssize_t count = pread(file_.get(), out.data(), out.size(), static_cast<off_t>(offset));
-      if (count < 0 && errno == EINTR) continue;
-      if (count < 0) support::fail_errno("read at byte", std::to_string(offset));
-      if (count == 0) {
-        fail(ErrorKind::io, "the file shrank while it was being read: it had {} bytes, and byte {} is gone", size_,
-             offset);
-      }
-      out = out.subspan(count);
-      offset += count;
+    if (const size_t count = support::read_at(file_.get(), offset, out); count < out.size()) {
+      fail(ErrorKind::io, "the file shrank while it was being read: it had {} bytes, and byte {} is gone", size_, offset + count);
     }
   }
 
  private:
-  static uint64_t measure(int file) {
-    struct stat status {};
-    if (fstat(file, &status) != 0) support::fail_errno("read the file");
-    if (S_ISDIR(status.st_mode)) fail(ErrorKind::io, "this is a folder, not a file; name a file inside it");
-    if (S_ISREG(status.st_mode)) return status.st_size;
-    const off_t end = S_ISBLK(status.st_mode) ? lseek(file, 0, SEEK_END) : -1;
-    if (end < 0) fail(ErrorKind::io, "a pipe or device cannot be read by position; save it to a file first");
-    return end;
-  }
-
   support::Descriptor file_;
   uint64_t size_;
 };
@@ -109,18 +86,9 @@ class RangeSource final : public Source {
 
 }  // namespace
 
-SourcePtr open_file(const std::string& path) {
-  // Without O_NONBLOCK, opening a named pipe would wait for a writer.
-  support::Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
-  if (!file) support::fail_errno("open the file");
-  return std::make_shared<FileSource>(std::move(file));
-}
+SourcePtr open_file(const std::string& path) { return std::make_shared<FileSource>(support::open_to_read(path)); }
 
-SourcePtr open_descriptor(int descriptor) {
-  support::Descriptor file(fcntl(descriptor, F_DUPFD_CLOEXEC, 0));
-  if (!file) support::fail_errno("use descriptor", std::to_string(descriptor));
-  return std::make_shared<FileSource>(std::move(file));
-}
+SourcePtr open_descriptor(int descriptor) { return std::make_shared<FileSource>(support::duplicate(descriptor)); }
 
 SourcePtr open_memory(Bytes bytes) { return std::make_shared<MemorySource>(std::move(bytes)); }
 

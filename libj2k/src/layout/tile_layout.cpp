@@ -85,6 +85,13 @@ ResolutionLayout make_resolution(const Area& component_area, int resolution, con
 
 }  // namespace
 
+int ComponentLayout::most_planes() const {
+  int most = 0;
+  for (const ResolutionLayout& resolution : resolutions)
+    for (const BandLayout& band : resolution.bands) most = std::max(most, band.planes);
+  return most;
+}
+
 uint64_t PrecinctLayout::block_count() const {
   uint64_t count = 0;
   for (const Area& band : blocks) count += band.size();

@@ -44,6 +44,9 @@ struct ComponentLayout {
   uint32_t dx = 1, dy = 1;
   uint8_t block_style = 0;
   std::vector<ResolutionLayout> resolutions;  ///< From the lowest.
+
+  /// The greatest `BandLayout::planes`.
+  int most_planes() const;
 };
 
 /// The code-blocks of one precinct. They are numbered in packet order: by subband, row and column.

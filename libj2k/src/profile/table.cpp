@@ -1,8 +1,9 @@
 #include "profile/table.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <string>
+
+#include "support/ascii.hpp"
 
 namespace j2k {
 namespace {
@@ -113,7 +114,7 @@ constexpr ProfileRow kRows[] = {
 std::string letters_and_digits(std::string_view text) {
   std::string kept;
   for (const unsigned char letter : text)
-    if (letter != '-') kept += static_cast<char>(std::tolower(letter));
+    if (letter != '-') kept += support::to_lower(letter);
   return kept;
 }
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <bit>
 
+#include "packet/codestream.hpp"
 #include "support/fail.hpp"
 #include "syntax/markers.hpp"
-#include "syntax/read_segments.hpp"
 #include "syntax/write_segments.hpp"
 
 namespace j2k {
@@ -22,8 +22,7 @@ struct Run {
 
 class Patchwork final : public Source {
  public:
-  Patchwork(std::vector<Run> runs, std::span<const Image> parts) : runs_(std::move(runs)) {
-    for (const Image& part : parts) owners_.push_back(part.source());
+  Patchwork(std::vector<Run> runs, std::span<const Image> parts) : owners_(parts.begin(), parts.end()), runs_(std::move(runs)) {
     for (Run& run : runs_) {
       run.start = size_;
       size_ += run.length();
@@ -52,7 +51,7 @@ class Patchwork final : public Source {
   }
 
  private:
-  std::vector<SourcePtr> owners_;
+  std::vector<Image> owners_;
   std::vector<Run> runs_;
   uint64_t size_ = 0;
 };
@@ -65,23 +64,21 @@ struct TilePart {
   uint64_t length() const { return marker::kSotBytes + body.length; }
 };
 
-// Follows the chain of SOT markers. False if it does not lead to EOC.
-bool list_tile_parts(const Source& source, ByteRange range, uint32_t first_tile, uint64_t tiles,
-                     std::vector<TilePart>& parts) {
-  for (uint64_t offset = range.offset;;) {
-    Cursor cursor(source, {offset, std::min(marker::kSotBytes, range.end() - offset)});
-    if (cursor.peek(2) == marker::EOC) return true;
-    if (cursor.remaining() < marker::kSotBytes || cursor.u16() != marker::SOT || cursor.u16() != 10) return false;
-    const uint32_t tile = cursor.u16();
-    uint64_t length = cursor.u32();
-    if (length == 0) length = range.end() - offset - 2;
-    if (tile >= tiles || length < marker::kSotBytes || length > std::min<uint64_t>(range.end() - offset, UINT32_MAX))
-      return false;
-    const uint8_t index = cursor.u8(), count = cursor.u8();
-    parts.push_back(
-        {first_tile + tile, index, count, &source, {offset + marker::kSotBytes, length - marker::kSotBytes}});
-    offset += length;
+// False unless the chain of SOT markers leads to EOC with nothing odd on the way.
+bool list_tile_parts(const Codestream& codestream, uint32_t first_tile, std::vector<TilePart>& parts) {
+  const TilePartDirectory directory = TilePartDirectory::by_walking(codestream.source(), codestream.main_header_length(), codestream.main_header().siz.tile_count());
+  if (!directory.warnings.empty()) return false;
+  for (const TilePartPlace& place : directory.parts) {
+    Cursor cursor(codestream.source(), {place.range.offset, marker::kSotBytes});
+    const std::optional<Sot> sot = read_sot(cursor);
+    if (!sot || place.range.length > UINT32_MAX) return false;
+    parts.push_back({.tile = first_tile + place.tile,
+                     .index = static_cast<uint8_t>(sot->part),
+                     .count = static_cast<uint8_t>(sot->part_count),
+                     .source = &codestream.source(),
+                     .body = {place.range.offset + marker::kSotBytes, place.range.length - marker::kSotBytes}});
   }
+  return true;
 }
 
 // A tile moved by whole tile heights keeps its code-blocks, precincts and wavelet parity if those are powers of two.
@@ -136,21 +133,14 @@ SourcePtr join(std::span<const Image> parts) {
   std::vector<TilePart> tile_parts;
   bool has_tlm = false, interleaved = false;
   for (const Image& part : parts) {
-    const Source& source = *part.source();
-    Cursor cursor(source, part.info().codestream);
-    if (cursor.u16() != marker::SOC) return nullptr;
-    const std::vector<MarkerSegment> segments = scan_segments(cursor, marker::SOT, source.origin());
-    const auto has = [&](uint16_t code) {
-      return std::any_of(segments.begin(), segments.end(), [&](const auto& segment) { return segment.code == code; });
-    };
-    Warnings unused;
-    const MainHeader header = read_main_header(segments, unused);
-    if (has(marker::PPM) || !tiles_can_move(header) || (whole && !continues(header, *whole))) return nullptr;
-    const uint64_t first_tile = whole ? whole->siz.tile_count() : 0, tiles = header.siz.tile_count();
-    if (first_tile + tiles > kMaxTiles) return nullptr;
-    if (!list_tile_parts(source, {cursor.position(), cursor.remaining()}, first_tile, tiles, tile_parts))
-      return nullptr;
-    has_tlm = has_tlm || has(marker::TLM);
+    const Codestream& codestream = part.codestream();
+    const MainHeader& header = codestream.main_header();
+    if (codestream.has_main_segment(marker::PPM) || !tiles_can_move(header)) return nullptr;
+    if (whole && !continues(header, *whole)) return nullptr;
+    const uint64_t first_tile = whole ? whole->siz.tile_count() : 0;
+    if (first_tile + header.siz.tile_count() > kMaxTiles) return nullptr;
+    if (!list_tile_parts(codestream, first_tile, tile_parts)) return nullptr;
+    has_tlm = has_tlm || codestream.has_main_segment(marker::TLM);
     if (whole) {
       whole->siz.y1 += header.siz.y1;
     } else {

@@ -84,25 +84,15 @@ void change_coder(HeaderSegments& header, BlockCoder coder) {
   header.poc.clear();
 }
 
-bool has_one_plt_a_part(const Codestream& input) {
-  try {
-    return ObservedHeaders(input).form.plt == StreamForm::Plt::per_tile_part;
-  } catch (const Error& error) {
-    if (error.kind() != ErrorKind::malformed && error.kind() != ErrorKind::truncated) throw;
-    return false;  // the damage is reported when that tile is copied
-  }
-}
-
 // Tile-parts and PLTs are divided as the input's are, if that still suits the order. Pointers are always written.
 StreamForm form_to_follow(const Codestream& input, Progression progression) {
-  const TilePartDirectory& directory = input.tile_parts();
-  const Siz& siz = input.main_header().siz;
-  const bool divided = directory.parts.size() > siz.tile_count();
+  const StreamForm seen = ObservedHeaders(input).form;
+  const bool divided = seen.division != StreamForm::Division::none;
   StreamForm form = profile_row(Profile::npje).defaults.form;
-  if (!divided && has_one_plt_a_part(input)) form.plt = StreamForm::Plt::per_tile_part;
+  if (!divided && seen.plt == StreamForm::Plt::per_tile_part) form.plt = seen.plt;
   if (!divided || (progression != Progression::RLCP && progression != Progression::RPCL)) return form;
   form = profile_row(Profile::epje).defaults.form;
-  form.across_tiles = siz.tile_count() == 1 || directory.parts[0].tile != directory.parts[1].tile;
+  form.across_tiles = seen.across_tiles;
   return form;
 }
 

@@ -1,10 +1,10 @@
 #include "product/set_field.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 
 #include "support/fail.hpp"
+#include "support/ascii.hpp"
 
 namespace nitf::product {
 namespace {
@@ -81,7 +81,7 @@ void set_fields(File& file, std::span<const size_t> images, std::span<const Fiel
   bool class_given = false, file_class_given = false;
   for (const FieldValue& value : values) {
     std::string path = value.name;
-    for (char& letter : path) letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
+    path = support::to_upper(path);
     const std::string name = path.substr(path.rfind('/') + 1);
     path.resize(path.size() - name.size());
     if (is_derived(name))

@@ -1,11 +1,11 @@
 #include "tre/expression.hpp"
 
 #include <array>
-#include <cctype>
 #include <charconv>
 
 #include "support/fail.hpp"
 #include "tre/value.hpp"
+#include "support/ascii.hpp"
 
 namespace nitf::tre {
 namespace {
@@ -34,7 +34,7 @@ constexpr std::array<Operator, 13> kOperators{{{"or", Op::either, 1},
                                                {"%", Op::modulo, 5}}};
 constexpr size_t kLongestExpression = 1000;  // Bounds the recursion of parsing and evaluating.
 
-bool is_word_character(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_'; }
+bool is_word_character(char c) { return support::is_alnum(c) || c == '_'; }
 
 class Parser {
  public:

@@ -8,7 +8,7 @@
 #include <cstdlib>
 #include <random>
 
-#include "io/staged_file.hpp"
+#include "support/staged_file.hpp"
 #include "j2k/error.hpp"
 #include "support/parallel.hpp"
 
@@ -135,10 +135,10 @@ TEST_CASE("offsets pass 4 GiB") {
 
 TEST_CASE("a staged file appears whole or not at all") {
   const Folder folder;
-  const auto naming = GENERATE(StagedFile::Naming::none_if_possible, StagedFile::Naming::hidden);
+  const auto naming = GENERATE(support::StagedFile::Naming::none_if_possible, support::StagedFile::Naming::hidden);
   const std::string path = folder / "out";
   const auto stage = [&](const std::string& name, bool overwrite) {
-    auto file = std::make_unique<StagedFile>(name, overwrite, naming);
+    auto file = std::make_unique<support::StagedFile>(name, overwrite, naming);
     support::write_all(file->descriptor(), Bytes{9}, name);
     return file;
   };

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "transform/part2/trellis.hpp"
+#include "transform/precision.hpp"
 
 namespace j2k::part2 {
 namespace {
@@ -77,14 +78,15 @@ class Dequantizer {
 
   double magnitude(Index index) const {
     double offset = deadzone_;
-    if (tools_.quantization.trellis) {  // D.4.2
+    if (tools_.quantization.trellis) {  // Without the last bit-plane the path is unknown, so the index is approximate (T.801 D.4.2).
       index.least &= ~uint64_t{1};
       index.choices = std::max<uint64_t>(index.choices, 2);
       offset = 0.5 + kTrellisBias;
     }
     if (index.least == 0) return 0;
     if (tools_.reversible()) return double(index.least + (index.choices >> 1));
-    return (double(index.least) + double(index.choices) / 2 - offset) * band_.step;  // C-3
+    // The middle of the interval that the decoded passes leave, less the deadzone (T.801 equation C-3).
+    return (double(index.least) + double(index.choices) / 2 - offset) * band_.step;
   }
 
   const ComponentTools& tools_;
@@ -103,13 +105,8 @@ RowReader fast_rows(const ComponentTools& tools, const RegionComponent& componen
 }
 
 RowReader rows_of(const ComponentTools& tools, const RegionComponent& component, const Area& area) {
-  if (tools.is_part1 && !tools.reversible())
-    return (tools.bits <= 17 ? fast_rows<float> : fast_rows<double>)(tools, component, area);
   if (tools.is_part1) {
-    int planes = 0;
-    for (const ResolutionLayout& resolution : tools.layout.resolutions)
-      for (const BandLayout& band : resolution.bands) planes = std::max(planes, band.planes);
-    return (planes <= 28 ? fast_rows<int32_t> : fast_rows<int64_t>)(tools, component, area);
+    return with_synthesis_type(tools.reversible(), tools.working_bits(), tools.layout.most_planes(), [&]<class T>(T) { return fast_rows<T>(tools, component, area); });
   }
   const auto subband = [&](size_t resolution, size_t index, const Area& part) {
     const BandLayout& band = tools.layout.resolutions[resolution].bands[index];

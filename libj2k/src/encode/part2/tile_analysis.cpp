@@ -1,12 +1,13 @@
 #include "encode/part2/tile_analysis.hpp"
 
 #include <cmath>
+#include <limits>
 
 #include "encode/decomposition.hpp"
-#include "encode/quantization.hpp"
 #include "transform/part2/band_path.hpp"
 #include "transform/part2/component_tools.hpp"
 #include "transform/part2/trellis.hpp"
+#include "transform/precision.hpp"
 
 namespace j2k::part2 {
 namespace {
@@ -14,7 +15,7 @@ namespace {
 // Anything this large is refused later, for needing too many bit-planes.
 template <class Index>
 Index to_index(double value) {
-  constexpr double kBound = sizeof(Index) == 4 ? 0x1p31 - 1 : 0x1p61;
+  constexpr double kBound = sizeof(Index) < 8 ? double(std::numeric_limits<Index>::max()) : 0x1p61;
   return static_cast<Index>(std::min(kBound, std::max(-kBound, value)));
 }
 
@@ -79,10 +80,15 @@ class PlainWriter {
                        [scale](double value) { return to_index<Index>(value * scale); });
       };
       void* to = cutter.next_row(pool_);
-      cutter.sample_bytes() == 4 ? fill(static_cast<int32_t*>(to)) : fill(static_cast<int64_t*>(to));
+      if (cutter.sample_bytes() == 4) {
+        fill(static_cast<int32_t*>(to));
+      } else {
+        fill(static_cast<int64_t*>(to));
+      }
       cutter.row_done(jobs);
     }
-    for (size_t block = 0; block < ranges.size(); ++block) {  // L-4
+    // A block has as many more bit-planes as its shifts differ by (T.801 equation L-4).
+    for (size_t block = 0; block < ranges.size(); ++block) {
       BlockJob& job = jobs[first_job + block];
       job.most_planes =
           tools_.planes(band) + tile_.coding.roi_shift(component_) + ranges[block].most - ranges[block].least;
@@ -92,8 +98,8 @@ class PlainWriter {
 
   // Leaves each index with a fraction, which measures distortion.
   void quantize(const BandLayout& band, double deadzone, Plane& plane) const {
-    for (double& value : plane.samples)
-      value = std::copysign(std::max(std::abs(value) / band.step + deadzone, 0.0), value);  // C-4
+    for (double& value : plane.samples)  // the deadzone quantizer of T.801 equation C-4
+      value = std::copysign(std::max(std::abs(value) / band.step + deadzone, 0.0), value);
     if (!tools_.quantization.trellis) return;
     const Area blocks = band.blocks();
     for (uint32_t row = blocks.y0; row < blocks.y1; ++row)
@@ -103,7 +109,7 @@ class PlainWriter {
       if (index != 0) index += std::copysign(0.5, index);
   }
 
-  // L.2.1. Returns each block's range of shifts, row by row.
+  // Scales up the regions of interest (T.801 L.2.1). Returns each block's range of shifts, row by row.
   static std::vector<ShiftRange> scale_regions(const BandLayout& band, const Plane& shifts, Plane& plane) {
     std::vector<ShiftRange> ranges;
     const Area blocks = band.blocks();
@@ -132,10 +138,7 @@ class PlainWriter {
 RowWriter writer_for(KeptTile& tile, uint32_t component, double weight, const AnalysisContext& context) {
   ComponentTools tools(tile.coding, component, tile.layout.components[component], {});
   if (!tools.is_part1) return PlainWriter(tile, component, std::move(tools), weight, context.pool);
-  if (!tools.reversible())
-    return (tools.bits <= 18 ? fast_writer<float> : fast_writer<double>)(tile, component, weight, context);
-  const bool narrow = tools.bits <= 24 && most_planes(tools.quantization) <= 28;
-  return (narrow ? fast_writer<int32_t> : fast_writer<int64_t>)(tile, component, weight, context);
+  return with_analysis_type(tools.reversible(), tools.working_bits(), [&]<class T>(T) { return fast_writer<T>(tile, component, weight, context); });
 }
 
 class ExtendedAnalysis final : public Analysis {

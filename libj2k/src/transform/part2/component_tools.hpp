@@ -13,7 +13,10 @@ struct ComponentTools {
   bool masks(size_t resolution) const { return masking && resolution >= masking->first_resolution; }
   /// Mb, which `BandLayout::planes` is only when no region is scaled.
   int planes(const BandLayout& band) const { return band.planes - greatest_shift; }
-  /// nz (C-1).
+  /// The depth to choose a working type by. An offset or a transform may take samples past `bits`, and then only the
+  /// bit-planes bound them.
+  int working_bits() const { return reversible() ? std::max(bits, layout.most_planes()) : bits; }
+  /// nz (T.801 C-1).
   double deadzone(size_t resolution, size_t band) const;
   const Plane& shifts(size_t resolution, size_t band) const { return shifts_[resolution][band]; }
 

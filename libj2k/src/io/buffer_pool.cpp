@@ -1,4 +1,4 @@
-#include "encode/buffer_pool.hpp"
+#include "io/buffer_pool.hpp"
 
 #include <algorithm>
 
@@ -16,22 +16,22 @@ size_t round_up(size_t size, size_t unit) { return support::ceil_div(size, unit)
 }  // namespace
 
 BufferPool::Buffer BufferPool::take(size_t size) {
+  const std::span<uint8_t> memory = lend(size);
+  return {memory.data(), [this, memory](uint8_t*) { give_back(memory); }};
+}
+
+std::span<uint8_t> BufferPool::lend(size_t size) {
   size = round_up(std::max<size_t>(size, 1), kAlignment);
-  uint8_t* memory = nullptr;
-  {
-    const std::lock_guard lock(mutex_);
-    const auto idle = idle_.lower_bound(size);
-    if (idle != idle_.end() && idle->first <= 2 * size) {
-      size = idle->first;
-      memory = idle_.extract(idle).mapped();
-    } else {
-      memory = carve(size);
-    }
-  }
-  return {memory, [this, size](uint8_t* returned) {
-            const std::lock_guard lock(mutex_);
-            idle_.emplace_hint(idle_.lower_bound(size), size, returned);  // the warmest is taken first
-          }};
+  const std::lock_guard lock(mutex_);
+  const auto idle = idle_.lower_bound(size);
+  if (idle == idle_.end() || idle->first >= 2 * size) return {carve(size), size};
+  const auto found = idle_.extract(idle);
+  return {found.mapped(), found.key()};
+}
+
+void BufferPool::give_back(std::span<uint8_t> memory) {
+  const std::lock_guard lock(mutex_);
+  idle_.emplace_hint(idle_.lower_bound(memory.size()), memory.size(), memory.data());  // the warmest is taken first
 }
 
 uint8_t* BufferPool::carve(size_t size) {

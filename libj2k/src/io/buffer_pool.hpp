@@ -1,4 +1,4 @@
-// Large buffers that are used again and again. Faulting fresh pages in would cost more than the wavelet does.
+// Buffers that are used again and again. Faulting fresh pages in would cost more than the wavelet does.
 #pragma once
 
 #include <cstddef>
@@ -6,6 +6,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <span>
 #include <vector>
 
 #include "support/buffer.hpp"
@@ -19,6 +20,10 @@ class BufferPool {
 
   /// At least `size` bytes, aligned for any vector and not cleared. They return to the pool with the last copy.
   Buffer take(size_t size);
+
+  /// As `take`, for many small buffers that each have one owner, who must `give_back` exactly this.
+  std::span<uint8_t> lend(size_t size);
+  void give_back(std::span<uint8_t> memory);
 
  private:
   uint8_t* carve(size_t size);

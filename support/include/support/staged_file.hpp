@@ -4,7 +4,7 @@
 
 #include "support/files.hpp"
 
-namespace j2k {
+namespace support {
 
 /// A file that is written out of sight and then given its name in one step.
 ///
@@ -35,9 +35,9 @@ class StagedFile {
   std::string path_;    ///< As the caller gave it.
   std::string target_;  ///< With links followed.
   std::string hidden_;
-  support::Descriptor file_;
+  Descriptor file_;
   bool overwrite_;
   bool stream_ = false;
 };
 
-}  // namespace j2k
+}  // namespace support

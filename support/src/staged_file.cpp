@@ -1,4 +1,4 @@
-#include "io/staged_file.hpp"
+#include "support/staged_file.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -15,12 +15,10 @@
 
 #include "support/fail.hpp"
 
-namespace j2k {
+namespace support {
 namespace {
 
-using support::Descriptor;
-using support::fail;
-using support::fail_errno;
+using j2k::ErrorKind;
 
 /// Written where it stands, even if it is a file: the shell may have opened it for appending.
 constexpr std::string_view kStandardOutput = "/dev/stdout";
@@ -61,7 +59,7 @@ StagedFile::StagedFile(const std::string& path, bool overwrite, Naming naming, u
   const bool exists = stat(path.c_str(), &status) == 0;
   stream_ = path == kStandardOutput || (exists && (S_ISCHR(status.st_mode) || S_ISFIFO(status.st_mode)));
   if (stream_) {
-    file_ = support::open_scratch_file();
+    file_ = open_scratch_file();
   } else if (!exists) {
     if (errno != ENOENT) fail_errno("create", path);
     if (!overwrite && lstat(path.c_str(), &status) == 0) fail_exists(path);
@@ -147,15 +145,15 @@ void StagedFile::feed_stream() const {
                                                    : open(path_.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY));
   if (!stream) fail_errno("open", path_);
   std::vector<uint8_t> buffer(size_t{1} << 18);
-  while (const size_t count = support::read_up_to(file_.get(), buffer)) {
-    support::write_all(stream.get(), {buffer.data(), count}, path_);
+  while (const size_t count = read_up_to(file_.get(), buffer)) {
+    write_all(stream.get(), {buffer.data(), count}, path_);
   }
 }
 
-}  // namespace j2k
-
-void support::remove_unfinished_files() noexcept {
-  for (const auto& slot : j2k::hidden_names) {
+void remove_unfinished_files() noexcept {
+  for (const auto& slot : hidden_names) {
     if (const char* name = slot.load()) unlink(name);
   }
 }
+
+}  // namespace support
