@@ -54,7 +54,8 @@ size_t read_at(int descriptor, uint64_t offset, std::span<uint8_t> out) {
 
 void write_at(int descriptor, uint64_t offset, std::span<const uint8_t> bytes, std::string_view name) {
   for (size_t done = 0; done < bytes.size();) {
-    const ssize_t count = pwrite(descriptor, bytes.data() + done, bytes.size() - done, static_cast<off_t>(offset + done));
+    const ssize_t count =
+        pwrite(descriptor, bytes.data() + done, bytes.size() - done, static_cast<off_t>(offset + done));
     if (count < 0 && errno != EINTR) fail_errno("write", name);
     if (count > 0) done += count;
   }

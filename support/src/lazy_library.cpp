@@ -1,27 +1,10 @@
 #include "support/lazy_library.hpp"
 
 #include <dlfcn.h>
-#include <link.h>
 
-#include <filesystem>
+#include "support/process.hpp"
 
 namespace support {
-namespace {
-
-// The folder of the program or shared object that this code is linked into. Empty if it cannot be told.
-std::filesystem::path own_folder() {
-  Dl_info symbol;
-  link_map* object = nullptr;
-  if (!dladdr1(reinterpret_cast<void*>(&own_folder), &symbol, reinterpret_cast<void**>(&object), RTLD_DL_LINKMAP)) {
-    return {};
-  }
-  // A relative name would be resolved against a working folder that may have changed since it was loaded.
-  const std::filesystem::path file = *object->l_name ? object->l_name : "/proc/self/exe";
-  std::error_code ignored;
-  return file.is_absolute() ? std::filesystem::canonical(file, ignored).parent_path() : std::filesystem::path();
-}
-
-}  // namespace
 
 LazyLibrary::LazyLibrary(const char* name, const char* least_version, std::initializer_list<const char*> files)
     : needed_(*least_version ? fmt::format("{} {} or later", name, least_version) : name) {
@@ -38,9 +21,9 @@ LazyLibrary::LazyLibrary(const char* name, const char* least_version, std::initi
     if (load(file)) return;
     tried += (tried.empty() ? "" : ", ") + std::string(file);
   }
-  if (const std::filesystem::path folder = own_folder(); !folder.empty()) {
+  if (const std::string folder = own_folder(); !folder.empty()) {
     for (const char* file : files)
-      if (load(folder / file) || load(folder.parent_path() / "lib" / file)) return;
+      if (load(folder + "/" + file) || load(folder + "/../lib/" + file)) return;
   }
   if (!reason.empty()) fail(j2k::ErrorKind::unsupported, "this needs {}, which did not load: {}", needed_, reason);
   fail(j2k::ErrorKind::unsupported, "this needs {}, which is not installed (looked for {})", needed_, tried);

@@ -1,69 +1,24 @@
 #include "support/parallel.hpp"
 
-#include <pthread.h>
-#include <sched.h>
-
 #include <algorithm>
 #include <atomic>
 #include <condition_variable>
 #include <exception>
 #include <map>
 #include <mutex>
-#include <thread>
 #include <utility>
 
-#include <boost/asio/post.hpp>
-#include <boost/asio/thread_pool.hpp>
-
-#include "support/heap.hpp"
+#include "support/process.hpp"
+#include "support/workers.hpp"
 
 namespace support {
 namespace {
 
 constexpr int kMostThreads = 256;
 
-// Threads that outlive a job, so that the block coders' scratch memory does too. They start when first wanted.
-class Workers {
- public:
-  static void post(int wanted, std::function<void()> work) {
-    Workers& workers = instance();
-    boost::asio::post(workers.pool_, std::move(work));
-    for (int count = workers.count_; count < wanted;) {
-      if (!workers.count_.compare_exchange_weak(count, count + 1)) continue;
-      try {
-        std::thread([&workers] {
-          prepare_thread_heap();
-          workers.pool_.attach();
-        }).detach();
-      } catch (const std::system_error&) {  // the caller's own thread can do all the work
-        return;
-      }
-    }
-  }
-
- private:
-  // It is never destroyed, as its threads never end. A forked child has none of them, and starts afresh.
-  static Workers& instance() {
-    static Workers* workers = [] {
-      pthread_atfork(nullptr, nullptr, [] { workers = new Workers; });
-      return new Workers;
-    }();
-    return *workers;
-  }
-
-  boost::asio::thread_pool pool_{0};
-  std::atomic<int> count_ = 0;
-};
-
 }  // namespace
 
-int thread_count(int requested) {
-  if (requested > 0) return std::min(requested, kMostThreads);
-  cpu_set_t allowed;
-  return std::clamp<int>(
-      sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : std::thread::hardware_concurrency(),
-      1, kMostThreads);
-}
+int thread_count(int requested) { return std::min(requested > 0 ? requested : usable_cores(), kMostThreads); }
 
 struct TaskQueue::State : std::enable_shared_from_this<State> {
   int threads = 1;
@@ -96,12 +51,13 @@ struct TaskQueue::State : std::enable_shared_from_this<State> {
   // A helper may start after the queue has finished, so it shares the state.
   void call_helper() {
     if (!running || waiting.empty() || helpers + 1 >= threads) return;
-    Workers::post(++helpers, [self = shared_from_this()] {
+    const bool posted = post_job(helpers + 1, [self = shared_from_this()] {
       std::unique_lock lock(self->mutex);
       while (self->run_one(lock)) {
       }
       --self->helpers;
     });
+    if (posted) ++helpers;
   }
 };
 
@@ -118,6 +74,7 @@ void TaskQueue::add(uint64_t rank, std::function<void()> task) {
 
 void TaskQueue::run() {
   State& state = *state_;
+  if (state.threads > 1) stay_loaded();
   std::unique_lock lock(state.mutex);
   state.running = true;
   while (true) {

@@ -178,10 +178,12 @@ uint32_t most_tiles(Profile profile);
 EncodePlan plan_encode(const RasterInfo& info, const EncodeOptions& options);
 
 /// Appends to `sink`. Each band is coded at its `bits`; a sample that does not fit is an `ErrorKind::request`.
-/// The bytes do not depend on the thread count or the instruction set.
+/// The bytes do not depend on the thread count or the instruction set. Throws what `plan_encode` does, and what
+/// `source`, `sink` or a callback throws; `sink` may hold a part by then. No argument is kept.
 EncodeResult encode(RasterSource& source, const EncodeOptions& options, Sink& sink, const Execution& execution = {});
 
-/// The samples of a mask's first band that are not zero, as rectangles for `EncodeOptions::region`.
+/// The samples of a mask's first band that are not zero, as rectangles for `EncodeOptions::region`. It reads `mask`
+/// to its end, discards the other bands, and throws what `mask` throws.
 std::vector<Rect> region_from_mask(RasterSource& mask);
 
 }  // namespace j2k

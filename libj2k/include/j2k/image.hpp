@@ -14,7 +14,8 @@
 
 namespace j2k {
 
-enum class Progression : uint8_t { LRCP, RLCP, RPCL, PCRL, CPRL };
+/// PRCL belongs to Part 2. It is read, and kept by `repack`, but cannot be asked for.
+enum class Progression : uint8_t { LRCP, RLCP, RPCL, PCRL, CPRL, PRCL };
 std::string_view to_string(Progression progression);
 
 struct Component {
@@ -54,7 +55,7 @@ struct Request {
 };
 
 struct Execution {
-  int threads = 0;  ///< 0 for all cores. Results never depend on it.
+  int threads = 0;  ///< 0 for all the cores allowed (j2k/threads.hpp). Results never depend on it.
   Progress progress;
 };
 
@@ -63,15 +64,17 @@ struct OpenOptions {
   uint64_t cache_bytes = uint64_t{64} << 20;  ///< Decoded code-blocks that `read` keeps for overlapping windows.
 };
 
-/// True if the source starts as a codestream or as a file of the JP2 family.
+/// True if the source starts as a codestream or as a file of the JP2 family. Throws only if it cannot be read.
 bool is_jpeg2000(const Source& source);
 
 class Codestream;
 
-/// Cheap to copy, and safe to use from many threads at once.
+/// Cheap to copy, and safe to use from many threads at once. Copies share the source and the cache, and references that
+/// members return last as long as any copy.
 class Image {
  public:
-  /// Reads the main header only.
+  /// Reads the boxes and the main header only. Throws `malformed` or `truncated` if those are unusable, `limit` if they
+  /// pass `options.limits`, and what `source` throws.
   explicit Image(SourcePtr source, const OpenOptions& options = {});
 
   const ImageInfo& info() const;
@@ -84,11 +87,15 @@ class Image {
   /// Throws what `decode` would before it reads a tile. A caller that decodes a large request in parts asks this
   /// first, since each part alone may be within the limits.
   void check(const Request& request) const;
-  /// Streams the pixels to `sink`. Memory follows the strip, not the image.
+  /// Streams the pixels to `sink`. Memory follows the strip, not the image. Damage after the main header is a warning,
+  /// and what was lost decodes as if it were never coded. Throws `request`, `unsupported` or `limit`, and what the
+  /// source, `sink` or `execution.progress` throws; `sink` may have had some strips by then. Neither is kept.
   Warnings decode(const Request& request, RasterSink& sink, const Execution& execution = {}) const;
-  /// Decodes into memory, through the cache.
+  /// Decodes into memory that the caller owns, through the cache. Throws as `decode` does. Warnings are appended to
+  /// `warnings`; without it they are discarded, even those of damage.
   Raster read(const Request& request = {}, const Execution& execution = {}, Warnings* warnings = nullptr) const;
-  /// Decodes many requests together, which is faster than one at a time when they are small.
+  /// Decodes many requests together, which is faster than one at a time when they are small. Otherwise as `read`;
+  /// if any request throws, none is returned.
   std::vector<Raster> read_many(std::span<const Request> requests, const Execution& execution = {},
                                 Warnings* warnings = nullptr) const;
 

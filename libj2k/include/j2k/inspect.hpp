@@ -29,13 +29,15 @@ struct CodestreamReport {
   Warnings warnings;
 };
 
-/// Reads every tile-part header, and the packet headers of tiles that have no pointers.
+/// Reads every tile-part header, and the packet headers of tiles that have no pointers. Damage goes in the
+/// report's warnings. Throws `limit`, and what the source throws. The report refers to nothing in `image`.
 CodestreamReport inspect(const Image& image);
 
 /// The text of the main header's COM segments, as the file has it. Nothing more is read.
 std::vector<std::string> comments(const Image& image);
 
 /// A warning of damage if the codestream stops before its last packet. It reads two bytes of one that ends in EOC.
+/// Throws as `inspect` does.
 Warnings check_end(const Image& image);
 
 }  // namespace j2k

@@ -34,12 +34,17 @@ class Source {
 };
 using SourcePtr = std::shared_ptr<const Source>;
 
+// A source keeps what it reads open for as long as it lives, unless said otherwise.
+
+/// Throws `io` if `path` cannot be opened, or is a folder or a pipe. The size is that at this moment.
 SourcePtr open_file(const std::string& path);
-/// Reads a duplicate of `descriptor`; the caller keeps its own.
+/// Reads a duplicate of `descriptor`; the caller keeps its own, whose position never moves. Throws as `open_file` does.
 SourcePtr open_descriptor(int descriptor);
+/// Owns `bytes`.
 SourcePtr open_memory(Bytes bytes);
-/// Reads memory that the caller keeps alive.
+/// Borrows `bytes`: the caller keeps them alive and unchanged while the source, or any image on it, lives.
 SourcePtr open_view(std::span<const uint8_t> bytes);
+/// Shares `whole`. Throws `truncated` unless all of `range` lies in it.
 SourcePtr open_range(SourcePtr whole, ByteRange range);
 
 /// Bytes written in order. Lengths and pointers that are known only later are filled in with `write_at`.
@@ -47,9 +52,9 @@ class Sink {
  public:
   virtual ~Sink() = default;
   virtual uint64_t size() const = 0;
-  /// Writing past the end grows the sink, with zeros in any gap.
+  /// Writing past the end grows the sink, with zeros in any gap. `bytes` is not kept. Throws `io` if it fails.
   virtual void write_at(uint64_t offset, std::span<const uint8_t> bytes) = 0;
-  /// Appends a range of a source.
+  /// Appends a range of a source. Throws what reading and writing do, and may have appended a part by then.
   virtual void copy(const Source& source, ByteRange range);
   void write(std::span<const uint8_t> bytes) { write_at(size(), bytes); }
 };
@@ -58,6 +63,7 @@ class MemorySink final : public Sink {
  public:
   uint64_t size() const override { return bytes_.size(); }
   void write_at(uint64_t offset, std::span<const uint8_t> bytes) override;
+  /// The sink's own, which the caller may move away.
   Bytes& bytes() { return bytes_; }
 
  private:
@@ -67,14 +73,17 @@ class MemorySink final : public Sink {
 /// A file that appears under its name whole, at `commit`, or not at all.
 class FileSink final : public Sink {
  public:
-  /// Throws at once if `path` exists and `overwrite` is false.
+  /// Throws at once: `request` if `path` exists and `overwrite` is false, and `io` if it cannot be created.
   explicit FileSink(const std::string& path, bool overwrite = false);
   /// The file gets no permission that is not in `most_access`, such as 0600, nor one that a file it replaces lacks.
   FileSink(const std::string& path, bool overwrite, unsigned most_access);
+  /// Without `commit`, discards all that was written. A file that was to be replaced is left as it was.
   ~FileSink() override;
   uint64_t size() const override;
   void write_at(uint64_t offset, std::span<const uint8_t> bytes) override;
   void copy(const Source& source, ByteRange range) override;
+  /// Gives the file its name. Throws `io` if that or a last write fails, and `request` if the name has been taken since
+  /// and may not be replaced. It does not wait for the disk. Afterwards, any write or commit throws `request`.
   void commit();
 
  private:

@@ -58,6 +58,8 @@ struct Jp2 {
 };
 
 /// Nothing if the source does not start with the JP2 signature. Unknown boxes are listed and otherwise skipped.
+/// Ranges are places in `source`, which is not kept. Throws `limit`, and what `source` throws. A damaged box is
+/// left out, with a warning.
 std::optional<Jp2> read_jp2(const Source& source, const Limits& limits = {});
 
 }  // namespace j2k

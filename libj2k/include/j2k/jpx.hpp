@@ -7,7 +7,7 @@
 
 namespace j2k {
 
-/// The extensions that a codestream's Rsiz names; none for Part 1.
+/// The extensions that a codestream's Rsiz names; none for Part 1. The names are static.
 std::vector<std::string_view> extension_names(uint16_t rsiz);
 
 struct Jpx {
@@ -28,10 +28,12 @@ struct Jpx {
   Warnings warnings;
 };
 
-/// `file` is `read_jp2` of the same source. It serves for a plain JP2 too.
+/// `file` is `read_jp2` of the same source. It serves for a plain JP2 too. Neither is kept. Errors and warnings are
+/// as there. Composition and animation boxes are not read.
 Jpx read_jpx(const Source& source, const Jp2& file);
 
-/// One of `Jpx::codestreams` as a source that `Image` opens. Throws `ErrorKind::unsupported` if it lies elsewhere.
+/// One of `Jpx::codestreams` as a source that `Image` opens. It shares `source`. Throws `unsupported` if the
+/// codestream lies elsewhere, and `malformed` if its fragments overlap.
 SourcePtr open_codestream(SourcePtr source, const Jpx::Codestream& codestream);
 
 }  // namespace j2k

@@ -46,6 +46,7 @@ struct BandRows {
 class RasterSink {
  public:
   virtual ~RasterSink() = default;
+  /// Called once, before any strip. `info` is lent for the call. Either member may throw to end the work.
   virtual void begin(const RasterInfo& info) = 0;
   /// One entry for each band. Bands of the same height have the same rows. The memory is lent for the call.
   virtual void write(std::span<const BandRows> strip) = 0;
@@ -61,7 +62,8 @@ class RasterSource {
   };
   virtual ~RasterSource() = default;
   virtual const RasterInfo& info() const = 0;
-  /// One entry for each band. Bands of the same height are asked for the same rows.
+  /// One entry for each band. Bands of the same height are asked for the same rows. The memory is lent for the
+  /// call, which fills all of it or throws.
   virtual void read(std::span<const Destination> strip) = 0;
 };
 
@@ -73,15 +75,17 @@ class Raster final : public RasterSink, public RasterSource {
   explicit Raster(const RasterInfo& info) { begin(info); }
 
   const RasterInfo& info() const override { return info_; }
+  /// These point into the raster, until it is assigned to or begun again.
   std::span<uint8_t> bytes() { return bytes_; }
   std::span<const uint8_t> bytes() const { return bytes_; }
   uint8_t* band(size_t index) { return bytes_.data() + starts_[index]; }
   const uint8_t* band(size_t index) const { return bytes_.data() + starts_[index]; }
 
-  /// One sample of an integer raster. Convenient, not fast.
+  /// One sample of an integer raster. Convenient, not fast. The place is not checked.
   int64_t at(size_t band, uint32_t x, uint32_t y) const;
   void set(size_t band, uint32_t x, uint32_t y, int64_t value);
 
+  /// Discards the samples that it held.
   void begin(const RasterInfo& info) override;
   void write(std::span<const BandRows> strip) override;
   void read(std::span<const Destination> strip) override;

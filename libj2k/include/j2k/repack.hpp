@@ -51,7 +51,10 @@ struct RepackResult {
   Warnings warnings;
 };
 
-/// Appends a bare codestream to `sink`. Throws `ErrorKind::request` for a change that packets cannot make.
+/// Appends a bare codestream to `sink`. Throws `ErrorKind::request` for a change that packets cannot make,
+/// `unsupported` where a Part 2 marker would stop being true, and what the source or `sink` throws; `sink` may hold a
+/// part by then. Damage is a warning, and the packets that were lost are written empty. The input's JP2 boxes are
+/// discarded. No argument is kept.
 RepackResult repack(const Image& image, const RepackOptions& options, Sink& sink, const Execution& execution = {});
 
 }  // namespace j2k

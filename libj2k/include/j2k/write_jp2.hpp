@@ -18,7 +18,8 @@ struct Jp2Description {
   Bytes header_boxes;  ///< Whole boxes to put at the end of the JP2 header box.
 };
 
-/// Appends a JP2 file to `sink`. `write_codestream` must append the codestream to the same sink.
+/// Appends a JP2 file to `sink`. `write_codestream` must append the codestream to the same sink; it is called
+/// once, and not kept. Throws what it or `sink` throws, which leaves a part of the file there.
 void write_jp2(const Jp2Description& image, Sink& sink, const std::function<void()>& write_codestream);
 
 }  // namespace j2k

@@ -78,7 +78,8 @@ void reconstruct_group(const Group& group) {
     bits = std::max(bits, coding.siz().components[component.index].bits + colour_bit);
     planes = std::max(planes, group.region.tile->index().layout.components[component.index].most_planes());
   }
-  with_synthesis_type(coding.style(group.components[0].index).reversible(), bits, planes, [&]<class T>(T) { reconstruct_as<T>(group); });
+  with_synthesis_type(coding.style(group.components[0].index).reversible(), bits, planes,
+                      [&]<class T>(T) { reconstruct_as<T>(group); });
 }
 
 OutputFormat output_format(const Component& component, size_t sample_bytes) {  // G.1.2

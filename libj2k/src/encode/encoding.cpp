@@ -143,6 +143,8 @@ std::vector<Area> region_on_grid(const std::vector<Rect>& region, const Siz& siz
 
 void check_progressions_cover(const TileCoding& coding) {
   const std::vector<ProgressionChange> changes = coding.progressions();
+  check_writable(coding.cod().progression);
+  for (const ProgressionChange& change : changes) check_writable(change.progression);
   for (uint32_t component = 0; component < coding.siz().components.size(); ++component) {
     for (int resolution = 0; resolution <= coding.style(component).levels; ++resolution) {
       const auto finishes = [&](const ProgressionChange& change) {

@@ -2,9 +2,9 @@
 #include <mutex>
 
 #include "io/bounds.hpp"
-#include "support/staged_file.hpp"
 #include "j2k/io.hpp"
 #include "support/checked.hpp"
+#include "support/staged_file.hpp"
 
 namespace j2k {
 namespace {
@@ -72,7 +72,8 @@ struct FileSink::State {
   uint64_t copy_in_kernel(const Source& source, ByteRange range) {
     if (source.descriptor() < 0) return 0;
     flush();
-    const uint64_t done = support::copy_in_kernel(source.descriptor(), source.origin() + range.offset, file.descriptor(), size, range.length);
+    const uint64_t done = support::copy_in_kernel(source.descriptor(), source.origin() + range.offset,
+                                                  file.descriptor(), size, range.length);
     size += done;
     return done;
   }
@@ -138,7 +139,8 @@ void FileSink::commit() {
   const std::lock_guard lock(state_->mutex);
   state_->check_open();
   state_->flush();
-  if (state_->written < state_->size) support::resize_file(state_->file.descriptor(), state_->size, state_->file.path());
+  if (state_->written < state_->size)
+    support::resize_file(state_->file.descriptor(), state_->size, state_->file.path());
   state_->file.publish();
   state_->committed = true;
 }

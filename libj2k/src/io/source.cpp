@@ -30,7 +30,8 @@ class FileSource final : public Source {
   void read(uint64_t offset, std::span<uint8_t> out) const override {
     check_bounds(*this, {offset, out.size()});
     if (const size_t count = support::read_at(file_.get(), offset, out); count < out.size()) {
-      fail(ErrorKind::io, "the file shrank while it was being read: it had {} bytes, and byte {} is gone", size_, offset + count);
+      fail(ErrorKind::io, "the file shrank while it was being read: it had {} bytes, and byte {} is gone", size_,
+           offset + count);
     }
   }
 

@@ -54,6 +54,7 @@ bool PacketOrder::start_change() {
     if (progression_ == Progression::RPCL) return {p.resolution, p.y, p.x};
     if (progression_ == Progression::PCRL) return {0, p.y, p.x};
     if (progression_ == Progression::CPRL) return {p.component, p.y, p.x};
+    if (progression_ == Progression::PRCL) return {p.y, p.x, p.resolution};
     return {p.resolution, 0, 0};
   };
   std::stable_sort(precincts_.begin(), precincts_.end(),

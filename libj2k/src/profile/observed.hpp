@@ -14,7 +14,7 @@ struct ObservedHeaders {
 
   const MainHeader& main;
   std::map<uint32_t, HeaderSegments> tiles;
-  StreamForm form;  ///< The nearest to the codestream's.
+  StreamForm form;       ///< The nearest to the codestream's.
   bool damaged = false;  ///< That tile's header is; `form` then has no PLT and follows the main header.
 };
 

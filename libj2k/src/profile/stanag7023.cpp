@@ -36,7 +36,8 @@ uint64_t position(const TileLayout& layout, const PacketId& packet) {
 uint64_t step_of(const TileLayout& layout, Progression progression, const PacketId& packet) {
   if (progression == Progression::LRCP) return packet.layer;
   if (progression == Progression::CPRL) return packet.component;
-  return progression == Progression::PCRL ? position(layout, packet) : packet.resolution;
+  const bool by_position = progression == Progression::PCRL || progression == Progression::PRCL;
+  return by_position ? position(layout, packet) : packet.resolution;
 }
 
 Bytes index_table(const Codestream& codestream) {

@@ -113,7 +113,7 @@ constexpr ProfileRow kRows[] = {
 
 std::string letters_and_digits(std::string_view text) {
   std::string kept;
-  for (const unsigned char letter : text)
+  for (const char letter : text)
     if (letter != '-') kept += support::to_lower(letter);
   return kept;
 }

@@ -22,7 +22,8 @@ struct Run {
 
 class Patchwork final : public Source {
  public:
-  Patchwork(std::vector<Run> runs, std::span<const Image> parts) : owners_(parts.begin(), parts.end()), runs_(std::move(runs)) {
+  Patchwork(std::vector<Run> runs, std::span<const Image> parts)
+      : owners_(parts.begin(), parts.end()), runs_(std::move(runs)) {
     for (Run& run : runs_) {
       run.start = size_;
       size_ += run.length();
@@ -66,7 +67,8 @@ struct TilePart {
 
 // False unless the chain of SOT markers leads to EOC with nothing odd on the way.
 bool list_tile_parts(const Codestream& codestream, uint32_t first_tile, std::vector<TilePart>& parts) {
-  const TilePartDirectory directory = TilePartDirectory::by_walking(codestream.source(), codestream.main_header_length(), codestream.main_header().siz.tile_count());
+  const TilePartDirectory directory = TilePartDirectory::by_walking(
+      codestream.source(), codestream.main_header_length(), codestream.main_header().siz.tile_count());
   if (!directory.warnings.empty()) return false;
   for (const TilePartPlace& place : directory.parts) {
     Cursor cursor(codestream.source(), {place.range.offset, marker::kSotBytes});

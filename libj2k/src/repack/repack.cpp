@@ -129,6 +129,7 @@ class Repacker {
 }  // namespace
 
 RepackResult repack(const Image& image, const RepackOptions& options, Sink& sink, const Execution& execution) {
+  check_writable(options.progression);
   RepackPlan plan(image.codestream(), options);
   if (options.rate > 0) plan.limit_layers(layers_within_rate(plan, options.rate));
   if (options.profile && describe_header(plan.header).high_throughput)

@@ -1,5 +1,6 @@
 #include "syntax/parameters.hpp"
 
+#include "support/fail.hpp"
 #include "syntax/markers.hpp"
 
 #include <algorithm>
@@ -15,8 +16,13 @@ const Value* find(const std::map<uint16_t, Value>& by_component, uint32_t compon
 
 }  // namespace
 
+void check_writable(std::optional<Progression> progression) {
+  if (progression == Progression::PRCL)
+    support::fail(ErrorKind::request, "the PRCL progression is only read; choose LRCP, RLCP, RPCL, PCRL or CPRL");
+}
+
 std::string_view to_string(Progression progression) {
-  static constexpr std::string_view kNames[] = {"LRCP", "RLCP", "RPCL", "PCRL", "CPRL"};
+  static constexpr std::string_view kNames[] = {"LRCP", "RLCP", "RPCL", "PCRL", "CPRL", "PRCL"};
   return kNames[static_cast<int>(progression)];
 }
 

@@ -47,6 +47,9 @@ struct ComponentStyle {
   bool operator==(const ComponentStyle&) const = default;
 };
 
+/// Throws `request` for PRCL, which we do not write afresh: CAP would have to declare it.
+void check_writable(std::optional<Progression> progression);
+
 struct Cod {
   bool sop = false, eph = false;
   uint8_t other_flags = 0;  ///< The bits of Scod that Part 1 reserves, in place.

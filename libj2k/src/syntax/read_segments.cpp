@@ -42,13 +42,19 @@ ComponentStyle read_style(SegmentReader& reader, bool has_precincts, const Siz& 
   return style;
 }
 
+// Part 2 adds PRCL (T.801 Table A.7bis).
+Progression read_progression(SegmentReader& reader, const char* field, const Siz& siz) {
+  const Progression last = siz.rsiz & kRsizPart2 ? Progression::PRCL : Progression::CPRL;
+  return static_cast<Progression>(reader.read(field, 1, 0, static_cast<uint32_t>(last)));
+}
+
 Cod read_cod(SegmentReader& reader, const MainHeader& main, bool in_tile) {
   Cod cod;
   const uint8_t flags = reader.read("Scod", 1);
   cod.sop = flags & 2;
   cod.eph = flags & 4;
   cod.other_flags = flags & ~7;
-  cod.progression = static_cast<Progression>(reader.read("the progression order", 1, 0, 4));
+  cod.progression = read_progression(reader, "the progression order", main.siz);
   cod.layers = reader.read("the number of layers", 2, 1, 65535);
   cod.mct = reader.read("the multiple component transformation", 1);
   cod.style = read_style(reader, flags & 1, main.siz, in_tile ? &main.cod->style : nullptr);
@@ -79,7 +85,7 @@ void read_poc(SegmentReader& reader, const Siz& siz, std::vector<ProgressionChan
     change.end_resolution = reader.read("REpoc", 1);
     change.end_component = read_component(reader, "CEpoc", siz);
     if (change.end_component == 0) change.end_component = siz.component_index_bytes() == 1 ? 256 : kMaxComponents;
-    change.progression = static_cast<Progression>(reader.read("Ppoc", 1, 0, 4));
+    change.progression = read_progression(reader, "Ppoc", siz);
   } while (reader.remaining() > 0);
 }
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <charconv>
 
-#include "support/fail.hpp"
 #include "support/ascii.hpp"
+#include "support/fail.hpp"
 
 namespace nitf::product {
 namespace {

@@ -3,9 +3,9 @@
 #include <array>
 #include <charconv>
 
+#include "support/ascii.hpp"
 #include "support/fail.hpp"
 #include "tre/value.hpp"
-#include "support/ascii.hpp"
 
 namespace nitf::tre {
 namespace {

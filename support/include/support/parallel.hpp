@@ -1,5 +1,5 @@
-// Running work on several cores. The threads are a Boost.Asio pool: loading and starting oneTBB takes longer than
-// inspecting or chipping a file does.
+// Running work on several cores. The threads are our own (workers.hpp): loading and starting oneTBB takes longer
+// than inspecting or chipping a file does.
 #pragma once
 
 #include <cstddef>
@@ -9,7 +9,7 @@
 
 namespace support {
 
-/// `requested`, or the number of cores if it is 0.
+/// `requested`, or the number of usable cores if it is 0.
 int thread_count(int requested);
 
 /// Tasks that may add more tasks. A free thread takes the waiting task of lowest rank, so a pipeline that ranks its

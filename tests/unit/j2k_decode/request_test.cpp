@@ -50,19 +50,20 @@ Encoded tiled_scene() {
 }  // namespace
 
 TEST_CASE("A window is the same as that part of the whole image") {
-  for (unsigned seed = 0; seed < 150; ++seed) {
+  constexpr unsigned kSeeds = 150;
+  unsigned compared = 0;
+  for (unsigned seed = 0; seed < kSeeds; ++seed) {
     CAPTURE(seed);
     RandomCase test(seed, seed % 2 == 0);
     const Encoded file = encoded(test.raster, test.options);
     const Image image = file.image();
     std::mt19937 random(seed);
     const Request request = random_request(image, random);
-    try {
-      CHECK(is_part_of_whole(image, request, file.image().read(request, {1, {}})));
-    } catch (const Error& error) {  // a tile outside the window has fewer levels
-      CHECK_THAT(error.what(), Catch::Contains("decomposition levels"));
-    }
+    const Raster part = file.image().read(request, {1, {}});
+    CHECK(is_part_of_whole(image, request, part));
+    compared += !part.bytes().empty();
   }
+  CHECK(compared == kSeeds);
 }
 
 TEST_CASE("One tall tile is decoded in slabs that join exactly", "[threads]") {

@@ -8,9 +8,9 @@
 #include <cstdlib>
 #include <random>
 
-#include "support/staged_file.hpp"
 #include "j2k/error.hpp"
 #include "support/parallel.hpp"
+#include "support/staged_file.hpp"
 
 using namespace j2k;
 using Catch::Contains;

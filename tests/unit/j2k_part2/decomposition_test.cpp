@@ -1,5 +1,6 @@
 // Annexes F and I: high-pass subbands that split again, and single-sample overlap.
 #include "layout/part2/decomposition.hpp"
+#include "transform/part2/lifting.hpp"
 
 #include "j2k/repack.hpp"
 #include "layout/part2/overlap.hpp"

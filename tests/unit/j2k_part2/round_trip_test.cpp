@@ -56,13 +56,24 @@ TEST_CASE("band transforms are exact, or nearly so when irreversible") {
 TEST_CASE("band transforms hold extreme samples, and series of MCT segments") {
   const auto kind = GENERATE(BandTransform::klt, BandTransform::dwt, BandTransform::prediction);
   const auto [bits, bands] = GENERATE(std::pair(1, 3), std::pair(16, 4), std::pair(30, 3), std::pair(8, 270));
-  if (kind == BandTransform::klt && bands > 16) return;  // the same as prediction
   CAPTURE(kind, bits, bands);
   std::minstd_rand random(bits);
   Raster raster = painted(plain_info(bands > 16 ? 5 : 33, 20, bits, bands),
                           [&](size_t, uint32_t, uint32_t) { return random() >> 8 & 1; });
   const EncodeOptions options{.rates = std::vector<double>{}, .extensions = {.band_transform = kind}};
-  CHECK(decoded(encoded(raster, options).bytes) == raster);
+  const Encoded stream = encoded(raster, options);
+  CHECK_FALSE(extension_names(stream.result.plan.rsiz).empty());
+  const Raster back = decoded(stream.bytes);
+  REQUIRE(back.info().bands.size() == size_t(bands));
+  CHECK(back == raster);
+}
+
+TEST_CASE("PRCL cannot be asked for") {
+  Raster raster(plain_info(8, 8, 8, 1));
+  CHECK_THROWS_WITH(encoded(raster, {.main = {.progression = Progression::PRCL}}), Catch::Contains("PRCL"));
+  MemorySink sink;
+  const Encoded stream = encoded(raster, {});
+  CHECK_THROWS_WITH(repack(stream.image(), {.progression = Progression::PRCL}, sink), Catch::Contains("only read"));
 }
 
 TEST_CASE("any 32 bits come back from a floating-point image") {

@@ -78,7 +78,8 @@ class Dequantizer {
 
   double magnitude(Index index) const {
     double offset = deadzone_;
-    if (tools_.quantization.trellis) {  // Without the last bit-plane the path is unknown, so the index is approximate (T.801 D.4.2).
+    if (tools_.quantization
+            .trellis) {  // Without the last bit-plane the path is unknown, so the index is approximate (T.801 D.4.2).
       index.least &= ~uint64_t{1};
       index.choices = std::max<uint64_t>(index.choices, 2);
       offset = 0.5 + kTrellisBias;
@@ -106,7 +107,8 @@ RowReader fast_rows(const ComponentTools& tools, const RegionComponent& componen
 
 RowReader rows_of(const ComponentTools& tools, const RegionComponent& component, const Area& area) {
   if (tools.is_part1) {
-    return with_synthesis_type(tools.reversible(), tools.working_bits(), tools.layout.most_planes(), [&]<class T>(T) { return fast_rows<T>(tools, component, area); });
+    return with_synthesis_type(tools.reversible(), tools.working_bits(), tools.layout.most_planes(),
+                               [&]<class T>(T) { return fast_rows<T>(tools, component, area); });
   }
   const auto subband = [&](size_t resolution, size_t index, const Area& part) {
     const BandLayout& band = tools.layout.resolutions[resolution].bands[index];

@@ -138,7 +138,8 @@ class PlainWriter {
 RowWriter writer_for(KeptTile& tile, uint32_t component, double weight, const AnalysisContext& context) {
   ComponentTools tools(tile.coding, component, tile.layout.components[component], {});
   if (!tools.is_part1) return PlainWriter(tile, component, std::move(tools), weight, context.pool);
-  return with_analysis_type(tools.reversible(), tools.working_bits(), [&]<class T>(T) { return fast_writer<T>(tile, component, weight, context); });
+  return with_analysis_type(tools.reversible(), tools.working_bits(),
+                            [&]<class T>(T) { return fast_writer<T>(tile, component, weight, context); });
 }
 
 class ExtendedAnalysis final : public Analysis {

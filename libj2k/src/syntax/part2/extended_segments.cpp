@@ -40,12 +40,10 @@ Quantization read_extended_quantization(SegmentReader& reader) {
 }  // namespace
 
 bool read_extended_segment(const MarkerSegment& segment, const Siz& siz, HeaderSegments& header, bool in_tile) {
-  constexpr int kPrcl = 5;  // Table A.7bis
   const auto byte = [&](size_t index) { return index < segment.body.size() ? segment.body[index] : 0; };
   const size_t index_bytes = siz.component_index_bytes();
   SegmentReader reader(segment);
   if (segment.code == marker::COD) {
-    if (byte(1) == kPrcl) refuse_segment(segment, "the PRCL progression");
     if ((byte(5) & 0x80) && !in_tile) refuse_segment(segment, "an arbitrary decomposition that the main COD names");
   } else if (segment.code == marker::QCD && (byte(0) & 31) >= kDeadzoneDerived) {
     header.qcd = read_extended_quantization(reader);
