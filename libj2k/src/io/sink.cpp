@@ -39,7 +39,7 @@ void MemorySink::write_at(uint64_t offset, std::span<const uint8_t> bytes) {
 /// Short writes gather in a buffer that mirrors one stretch of the file.
 struct FileSink::State {
   State(const std::string& path, bool overwrite, unsigned most_access)
-      : file(path, overwrite, StagedFile::Naming::none_if_possible, most_access) {}
+      : file(path, overwrite, support::StagedFile::Naming::none_if_possible, most_access) {}
 
   void write_through(uint64_t offset, std::span<const uint8_t> bytes) const {
     support::write_at(file.descriptor(), offset, bytes, file.path());

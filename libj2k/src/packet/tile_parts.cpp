@@ -45,6 +45,19 @@ std::optional<Sot> read_sot(Cursor& cursor) {
   return Sot{cursor.u16(), cursor.u32(), cursor.u8(), cursor.u8()};
 }
 
+std::optional<uint64_t> find_final_eoc(const Source& source, uint64_t start) {
+  constexpr uint64_t kMostPadding = 4096;
+  const uint64_t size = source.size();
+  if (size < start + 2) return std::nullopt;
+  if (number_at(source, size - 2, 2) == marker::EOC) return size - 2;
+  Bytes tail(std::min(size - start, kMostPadding + 2));
+  const uint64_t tail_start = size - tail.size();
+  source.read(tail_start, tail);
+  while (!tail.empty() && tail.back() == 0) tail.pop_back();
+  if (tail.size() < 2 || (tail[tail.size() - 2] << 8 | tail.back()) != marker::EOC) return std::nullopt;
+  return tail_start + tail.size() - 2;
+}
+
 std::optional<TilePartDirectory> TilePartDirectory::from_pointers(const Source& source, uint64_t start, uint32_t tiles,
                                                                   std::span<const TilePartLength> tlm) {
   TilePartDirectory directory;
@@ -64,8 +77,8 @@ TilePartDirectory TilePartDirectory::by_walking(const Source& source, uint64_t s
   TilePartDirectory directory;
   directory.walked = true;
   Warnings& warnings = directory.warnings;
-  const bool ends_in_eoc = source.size() >= start + 2 && number_at(source, source.size() - 2, 2) == marker::EOC;
-  const uint64_t data_end = source.size() - (ends_in_eoc ? 2 : 0);
+  const std::optional<uint64_t> final_eoc = find_final_eoc(source, start);
+  const uint64_t data_end = final_eoc.value_or(source.size());
 
   uint64_t offset = start;
   std::vector<Sot> sots;
@@ -73,7 +86,7 @@ TilePartDirectory TilePartDirectory::by_walking(const Source& source, uint64_t s
     TilePartPlace place{sot->tile, {offset, sot->length}};
     if (sot->length < marker::kSotBytes || !is_boundary(source, place.range.end())) {
       const auto next = find_sot(source, offset + marker::kSotBytes, tiles);
-      place.cut = !next && !ends_in_eoc && (sot->length == 0 || place.range.end() > data_end);
+      place.cut = !next && !final_eoc && (sot->length == 0 || place.range.end() > data_end);
       place.range.length = std::max(next.value_or(data_end), offset + marker::kSotBytes) - offset;
       if (!place.cut && (sot->length != 0 || next) && warnings.size() < kMostWarnings) {
         support::warn(warnings, "SOT at byte {} gives Psot as {}, but the next marker is {} bytes on",

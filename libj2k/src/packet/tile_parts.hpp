@@ -16,6 +16,9 @@ struct Sot {
 /// Reads the SOT segment at the cursor. One wrong bit in the marker or its length is forgiven.
 std::optional<Sot> read_sot(Cursor& cursor);
 
+/// Where the EOC is that ends the source, after `start`. Zeros may follow it: hardware pads to whole words or sectors.
+std::optional<uint64_t> find_final_eoc(const Source& source, uint64_t start);
+
 struct TilePartPlace {
   uint32_t tile = 0;
   ByteRange range;   ///< From SOT to the end of the data.

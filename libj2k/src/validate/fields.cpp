@@ -100,7 +100,7 @@ void check_style(Fields& fields, std::string_view field, bool has_precincts, con
 void check_cod(Fields& fields, const Siz& siz) {
   const bool extended = siz.rsiz & kRsizPart2;
   const uint64_t flags = fields.read({"Scod"}, 0, extended ? 255 : 7);
-  fields.read({"SGcod", 1, "the progression order"}, 0, 4);
+  fields.read({"SGcod", 1, "the progression order"}, 0, extended ? 5 : 4);
   fields.read({"SGcod", 2, "the number of layers"}, 1, 65535);
   fields.read({"SGcod", 1, "the multiple component transformation"}, 0, extended ? 255 : 1);
   check_style(fields, "SPcod", flags & 1, siz);
@@ -128,7 +128,7 @@ void check_poc(Fields& fields, const Siz& siz) {
     fields.read({"REpoc"}, resolution + 1, kMaxLevels + 1);
     const uint64_t end = fields.read({"CEpoc", index_bytes}, 0, most_components);
     fields.require(end == 0 || end > component, "above CSpoc");
-    fields.read({"Ppoc"}, 0, 4);
+    fields.read({"Ppoc"}, 0, siz.rsiz & kRsizPart2 ? 5 : 4);
   } while (fields.remaining() > 0);
 }
 
