@@ -4,8 +4,10 @@
 #include <functional>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
+#include "j2k/encode.hpp"
 #include "j2k/image.hpp"
 #include "j2k/profile.hpp"
 
@@ -19,6 +21,18 @@ enum class Grid : uint8_t {
 
 /// How code-blocks are coded: as in Part 1, or as in Part 15 (HTJ2K).
 enum class BlockCoder : uint8_t { classic, high_throughput };
+
+/// How code-blocks are put into packets and tile-parts (BIIF profile A.8). No block is decoded to change it, and what
+/// is left unset stays as it is.
+struct Packaging {
+  /// Powers of two, from the highest resolution down; the last is repeated. Empty for maximal precincts. Sizes that
+  /// would change the code-blocks are refused.
+  std::optional<std::vector<EncodeOptions::Size>> precincts;
+  std::optional<bool> sop, eph;
+  std::optional<EncodeOptions::TileParts> tile_parts;
+  int merged_layers = 0;  ///< Merge the layers that are kept, evenly, into this many. 0 merges none.
+  bool operator==(const Packaging&) const = default;
+};
 
 struct RepackOptions {
   Request request;    ///< The window, reduction, layers and bands to keep.
@@ -34,13 +48,19 @@ struct RepackOptions {
   std::optional<BlockCoder> coder;
   /// Check every packet header against PLT, even in tiles that could be copied whole.
   bool check_packets = false;
+  Packaging packaging{};
+  /// Write what plain GDAL reads at every overview. The grid shrinks, blocks become classic and no tile is left without
+  /// packets. If that is not enough, the image is compressed again. What GDAL cannot read at all is refused.
+  bool for_gdal = false;
+  /// The value of the tiles that `tile_layers` empties, where they cannot be left without packets.
+  int64_t fill = 0;
 };
 
 struct RepackResult {
   Rect window;             ///< What was cut, after snapping, in the input's pixels.
   int layers = 0;          ///< In the output.
   Grid grid = Grid::keep;  ///< As written: XRsiz stops at 255, so a deep reduction shrinks.
-  uint32_t tiles_copied = 0, tiles_recoded = 0;
+  uint32_t tiles_copied = 0, tiles_recoded = 0;  ///< Of a cut tile, only the blocks along the cut are recoded.
   bool transcoded = false;            ///< The blocks of the copied tiles went to the other coder.
   bool lost_quality = false;          ///< Layers were dropped, or lossy tiles were recoded.
   std::vector<uint32_t> empty_tiles;  ///< The output's tiles that hold no packets.
@@ -49,6 +69,8 @@ struct RepackResult {
   ImageInfo info;                     ///< Of the output.
   std::vector<Profile> profiles;      ///< The encodings that the output meets as a parsed file, strictest first.
   Warnings warnings;
+  uint64_t recoded_bytes = 0;  ///< The share of `bytes` that was coded again; the rest was copied.
+  std::string gdal_obstacle;   ///< Why plain GDAL would fail on the output or misread it; empty if it reads it.
 };
 
 /// Appends a bare codestream to `sink`. Throws `ErrorKind::request` for a change that packets cannot make,

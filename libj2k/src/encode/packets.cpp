@@ -90,20 +90,6 @@ class PacketBytes final : public Source {
   uint64_t size_ = 0;
 };
 
-// Of an HT block, only the set of its last chosen pass is written, and the bit-planes above that set are signalled as
-// missing: placeholder passes would say the same, but few decoders read them. Makes the block that set alone.
-void keep_last_set(KeptBlock& block) {
-  int chosen = 0;
-  while (chosen < block.passes && block.points[chosen].layer != TruncationPoint::kNoLayer) ++chosen;
-  for (; chosen > 3; chosen -= 3) {
-    block.bytes = block.bytes + block.points[2].length;
-    block.points += 3;
-    ++block.missing_planes;
-  }
-  while (chosen > 1 && block.points[chosen - 1].length == block.points[chosen - 2].length) --chosen;  // not coded
-  block.passes = uint16_t(chosen);
-}
-
 class PrecinctPackets {
  public:
   PrecinctPackets(KeptTile& tile, const PacketId& id, PrecinctLayout layout)
@@ -162,6 +148,18 @@ class PrecinctPackets {
 };
 
 }  // namespace
+
+void keep_last_set(KeptBlock& block) {
+  int chosen = 0;
+  while (chosen < block.passes && block.points[chosen].layer != TruncationPoint::kNoLayer) ++chosen;
+  for (; chosen > 3; chosen -= 3) {
+    block.bytes = block.bytes + block.points[2].length;
+    block.points += 3;
+    ++block.missing_planes;
+  }
+  while (chosen > 1 && block.points[chosen - 1].length == block.points[chosen - 2].length) --chosen;  // not coded
+  block.passes = uint16_t(chosen);
+}
 
 TileToWrite make_packets(const std::shared_ptr<KeptTile>& tile, const ByteStore& store) {
   TileToWrite result;

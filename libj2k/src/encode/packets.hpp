@@ -6,6 +6,10 @@
 
 namespace j2k {
 
+/// Of an HT block, only the set of its last chosen pass is written, and the bit-planes above that set are signalled as
+/// missing: placeholder passes would say the same, but few decoders read them. Makes the block that set alone.
+void keep_last_set(KeptBlock& block);
+
 /// Only the headers are made here. The bodies are gathered from `store` when the result's extents are read.
 TileToWrite make_packets(const std::shared_ptr<KeptTile>& tile, const ByteStore& store);
 

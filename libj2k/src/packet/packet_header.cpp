@@ -161,6 +161,12 @@ void PacketHeaderWriter::write_lengths(HeaderBitWriter& out, std::span<const Con
     passes += part.passes;
     lblock = std::max(lblock, int(std::bit_width(part.length)) - floor_log2(part.passes));
   }
+  // Under a mixed style, an HT block's first length is told by a grown Lblock and a leading 0 (T.814 A.4).
+  const Contribution& first = of_block[0];
+  if ((layout_.block_style & style::kMixed) && block.coder == BlockHistory::Coder::high_throughput && first.length > 0) {
+    lblock = std::max({lblock, 4, int(std::bit_width(first.length)) - floor_log2(first.passes) + 1});
+    block.coder = BlockHistory::Coder::unknown;  // it has been told
+  }
   write_pass_count(out, passes);
   const int growth = lblock - block.lblock;
   out.bits(((uint64_t{1} << growth) - 1) << 1, growth + 1);

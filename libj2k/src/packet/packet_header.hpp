@@ -54,6 +54,8 @@ class PacketHeaderWriter {
   /// `missing_planes` has an entry for each block. A large one for a block that never contributes saves header bits.
   PacketHeaderWriter(PrecinctLayout layout, std::span<const uint16_t> missing_planes);
 
+  /// Under a mixed style, a block is classic unless this says otherwise before its first contribution.
+  void mark_high_throughput(uint32_t block) { blocks_[block].coder = BlockHistory::Coder::high_throughput; }
   /// Appends the next layer's header, without SOP or EPH. `contributions` are by block, one for each codeword segment.
   void write(std::span<const Contribution> contributions, Bytes& out);
 

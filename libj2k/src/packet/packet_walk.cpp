@@ -44,6 +44,7 @@ class Walker {
   // Returns false when there is nothing more to find in the tile.
   bool walk_part(const PartBody& part, bool is_last) {
     Cursor body(source_, part.range);
+    part_is_cut_ = part.cut;
     const bool goes_on = packed_ ? walk_packed(body, part.packet_lengths, is_last) : walk_in_place(body);
     if (wants_all_ && broken_.empty() && !is_padding(body)) stray_ = stray_.value_or(body.position());
     return goes_on;
@@ -70,7 +71,7 @@ class Walker {
       if (!broken_.contains(id->precinct) && (!lost_ || find_header_before_eph(body, *id)) && read_packet(body, *id))
         continue;
       broken_.insert(id->precinct);
-      if (!sop_ && !eph_) return false;
+      if (kept_cut_packet_ || (!sop_ && !eph_)) return false;
       lost_ = true;
       body.seek(start + 1);
       if (!sop_ && body.find_marker(marker::EPH)) body.u16();
@@ -90,7 +91,7 @@ class Walker {
       const auto length = packet < lengths.size() ? std::optional(lengths[packet]) : std::nullopt;
       if (!broken_.contains(id->precinct) && read_packet(body, *id, length)) continue;
       broken_.insert(id->precinct);
-      if (!eph_ || (!length && !sop_)) return false;
+      if (kept_cut_packet_ || !eph_ || (!length && !sop_)) return false;
       packed_->seek(header_start);
       skip_packed_header();
       lost_ = !length;
@@ -126,6 +127,10 @@ class Walker {
       place.eph_length = eph_ ? 2 : 0;
       place.packed_offset = packed_ ? header_start : 0;
       place.header_length = header.position() - header_start;
+      if (length > body.remaining() && part_is_cut_ && length <= UINT32_MAX / 2) {
+        keep_cut_packet(place, body, length);
+        return false;
+      }
       if (length > body.remaining())
         fail(ErrorKind::truncated, "it needs {} bytes, and its tile-part has {} left", length, body.remaining());
       if (length > UINT32_MAX / 2) fail(ErrorKind::unsupported, "a packet is longer than 2 GiB");
@@ -148,6 +153,19 @@ class Walker {
     missing_ -= wanted_.includes(index_.layout, id);
     index_.packets.push_back(place);
     return true;
+  }
+
+  // The blocks that lie wholly before the cut are as good as any.
+  void keep_cut_packet(PacketPlace place, const Cursor& body, uint64_t body_length) {
+    kept_cut_packet_ = true;
+    place.length = body.position() + body.remaining() - place.offset;
+    place.cut = true;
+    index_.packets.push_back(place);
+    support::warn_damage(index_.warnings,
+                         "tile {}: the packet at byte {} (layer {}, resolution {}, component {}) is cut short: it needs "
+                         "{} bytes, and its tile-part has {} left; its whole code-blocks are kept",
+                         index_.tile, source_.origin() + place.offset, place.id.layer, place.id.resolution,
+                         place.id.component, body_length, body.remaining());
   }
 
   void read_eph(Cursor& header, uint64_t header_start) {
@@ -226,7 +244,7 @@ class Walker {
   uint64_t missing_, seeking_work_ = 0;
   bool wants_all_, sop_, eph_;
   std::optional<uint64_t> stray_;  // the first byte that no packet explains
-  bool tried_eph_ = false;
+  bool tried_eph_ = false, part_is_cut_ = false, kept_cut_packet_ = false;
   bool lost_ = false;      // the cursor is not at the start of a packet
   uint32_t sequence_ = 0;  // the next packet's Nsop
   std::optional<Cursor> packed_;

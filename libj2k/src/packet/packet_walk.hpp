@@ -10,6 +10,7 @@ namespace j2k {
 struct PartBody {
   ByteRange range;
   std::vector<uint64_t> packet_lengths;  ///< From PLT or PLM. Only packed headers use them.
+  bool cut = false;                      ///< The data ends before the tile-part does.
 };
 
 /// Fills in `index.packets`.

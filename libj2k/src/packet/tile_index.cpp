@@ -156,7 +156,9 @@ class Indexer {
     std::vector<PartBody> bodies;
     const std::vector<Bytes>& ppm = codestream_.main_packet_headers();
     for (size_t part = 0; part < parts_.size(); ++part) {
-      bodies.push_back({parts_[part].body});
+      const TilePartPlace& place = directory_.parts[places_[part]];
+      const bool ends_early = &place == &directory_.parts.back() && parts_[part].sot.length > place.range.length;
+      bodies.push_back({.range = parts_[part].body, .cut = place.cut || ends_early});
       index.has_ppt |= has_segment(parts_[part], marker::PPT);
       if (ppm.empty() && !index.has_ppt) continue;
       if (std::vector<uint64_t> lengths = packet_lengths(part); add_up(lengths, parts_[part].body))

@@ -18,6 +18,7 @@ struct PacketPlace {
   uint32_t header_length = 0;  ///< With EPH.
   uint32_t packed_offset = 0;  ///< Of the header, in `TileIndex::packed_headers`.
   uint8_t sop_length = 0, eph_length = 0;
+  bool cut = false;  ///< The data ends inside its body, and `length` is what is left.
 
   ByteRange range() const { return {offset, length}; }
 };

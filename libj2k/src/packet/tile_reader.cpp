@@ -82,12 +82,14 @@ CodedPrecinct TileReader::parse(const SortedIndex& sorted, const PacketId& id, c
       const uint64_t length = reader.read(cursor, contributions);
       if (cod.eph && !index.walked) skip_eph(cursor);
       const uint64_t room = index.walked ? index.body(place).length : cursor.remaining();
-      if (length != room)
+      if (length != room && !place.cut)
         support::fail(ErrorKind::malformed, "its header gives a body of {} bytes, not {}", length, room);
-      for (uint64_t offset = place.range().end() - length; pieces.size() < contributions.size();
-           offset += pieces.back().length)
-        pieces.push_back(
-            {offset, contributions[pieces.size()].length, contributions[pieces.size()].passes, place.id.layer});
+      uint64_t offset = place.range().end() - room;
+      for (const Contribution& contribution : std::span(contributions).subspan(pieces.size())) {
+        if (offset + contribution.length > place.range().end()) break;  // the packet is cut here
+        pieces.push_back({offset, contribution.length, contribution.passes, place.id.layer});
+        offset += contribution.length;
+      }
       ++precinct.layers;
     } catch (const Error& error) {
       if (error.kind() != ErrorKind::malformed && error.kind() != ErrorKind::truncated) throw;

@@ -2,6 +2,7 @@
 
 #include "layout/packet_order.hpp"
 #include "packet/tile_reader.hpp"
+#include "repack/rebuild_tile.hpp"
 #include "syntax/markers.hpp"
 
 namespace j2k {
@@ -20,7 +21,7 @@ TileIndex find_packets(const RepackPlan& plan, const TilePlan& tile) {
   if (index.walked) return index;
   // SOP is renumbered and EPH may go, which needs the length of each header.
   const Cod& cod = TileCoding(plan.input.main_header(), index.header).cod();
-  if (cod.sop || (cod.eph && plan.drops_eph)) return index_tile(plan.input, tile.source, wanted, Indexing::walk);
+  if (cod.sop || (cod.eph && plan.packaging.eph == false)) return index_tile(plan.input, tile.source, wanted, Indexing::walk);
   if (!plan.checks_packets && !cuts_between_packets(plan, tile, index)) return index;
   return TileReader(plan.input, std::move(index), wanted).checked_index();
 }
@@ -29,7 +30,7 @@ PacketToWrite take_packet(const RepackPlan& plan, const TileIndex& index, const 
                           const PacketId& id) {
   const Source* source = &plan.input.source();
   if (!index.walked) return {id, {}, {nullptr, source, place.range()}};
-  const uint32_t header_length = place.header_length - (plan.drops_eph ? place.eph_length : 0);
+  const uint32_t header_length = place.header_length - (plan.packaging.eph == false ? place.eph_length : 0);
   const Extent header = index.packed_headers
                             ? Extent{index.packed_headers->data(), nullptr, {place.packed_offset, header_length}}
                             : Extent{nullptr, source, {place.offset + place.sop_length, header_length}};
@@ -47,10 +48,10 @@ RepackedTile copy_tile(const RepackPlan& plan, uint32_t tile) {
   const TilePlan& planned = plan.tiles[tile];
   if (planned.layers == 0) return {};
   const auto index = std::make_shared<const TileIndex>(find_packets(plan, planned));
+  if (std::ranges::any_of(index->packets, &PacketPlace::cut)) return rebuild_tile(plan, tile, 1);
   RepackedTile result{.lost_quality = planned.layers < index->layout.layers, .warnings = index->warnings};
   const PacketsByPrecinct sorted(*index, {plan.selection.reduce, planned.layers});
-  // A tile lost to damage gets empty packets: more decoders take those than take an empty tile.
-  if (sorted.empty() && !index->damaged) return result;
+  if (plan.stays_empty(*index)) return result;
 
   result.tile.header = plan.converted(index->header);
   if (index->packed_headers) result.tile.owner = index;

@@ -3,6 +3,7 @@
 #include <bit>
 #include <numeric>
 
+#include "repack/rebuild_tile.hpp"
 #include "repack/recode_tile.hpp"
 #include "syntax/markers.hpp"
 #include "syntax/write_segments.hpp"
@@ -65,13 +66,13 @@ std::vector<uint64_t> LayerSizes::lengths() const {
   return lengths;
 }
 
-uint32_t layers_within_rate(const RepackPlan& plan, double rate) {
+uint32_t layers_within_rate(const RepackPlan& plan, double rate, int threads) {
   LayerSizes sizes(plan);
   for (uint32_t tile = 0; tile < plan.tiles.size(); ++tile) {
-    if (plan.tiles[tile].recoded) {
+    if (plan.tiles[tile].method == TilePlan::Method::recode) {
       sizes.add(recode_budget(plan, tile).layers);
     } else {
-      sizes.add(copy_tile(plan, tile).tile);
+      sizes.add(repack_tile(plan, tile, threads).tile);
     }
   }
   double samples = 0;

@@ -25,6 +25,6 @@ class LayerSizes {
 };
 
 /// The most layers whose codestream fits `rate` bits for each of the output's samples; at least one (BPJ2K01.10 B.1).
-uint32_t layers_within_rate(const RepackPlan& plan, double rate);
+uint32_t layers_within_rate(const RepackPlan& plan, double rate, int threads);
 
 }  // namespace j2k

@@ -4,7 +4,9 @@
 #include "packet/tile_index.hpp"
 #include "profile/breaches.hpp"
 #include "profile/observed.hpp"
+#include "repack/cut_blocks.hpp"
 #include "repack/grid.hpp"
+#include "repack/packaging.hpp"
 #include "syntax/capabilities.hpp"
 
 namespace j2k {
@@ -96,27 +98,36 @@ StreamForm form_to_follow(const Codestream& input, Progression progression) {
   return form;
 }
 
-// The first tile goes to the origin, as B.2 wants, unless that would change how a tile is partitioned.
-void move_to_origin(RepackPlan& plan) {
+// The tiles that would be partitioned otherwise on the grid of `moved`, among those that keep any blocks.
+std::vector<uint32_t> tiles_upset_by(const RepackPlan& plan, const Siz& moved) {
+  const HeaderSegments none;
+  std::vector<uint32_t> upset;
+  for (uint32_t tile = 0; tile < plan.tiles.size(); ++tile) {
+    const TilePlan::Method method = plan.tiles[tile].method;
+    if (method == TilePlan::Method::recode || method == TilePlan::Method::fill) continue;
+    const auto own = plan.tile_headers.find(tile);
+    const TileCoding coding(plan.header, own == plan.tile_headers.end() ? none : own->second);
+    if (!same_partition({tile_area(plan.header.siz, tile), coding, plan.input.limits()},
+                        {tile_area(moved, tile), coding, plan.input.limits()}))
+      upset.push_back(tile);
+  }
+  return upset;
+}
+
+// The first tile goes to the origin, as B.2 wants, along each axis where that changes no tile's partition. A profile
+// needs it there, which is worth recoding cut tiles whole.
+void move_to_origin(RepackPlan& plan, bool for_profile) {
   const Siz& siz = plan.header.siz;
   if ((siz.tile_x0 == 0 && siz.tile_y0 == 0) || part2::is_anchored(siz)) return;
-  const auto fits = [&](const Siz& moved) {
-    const HeaderSegments none;
-    for (uint32_t tile = 0; tile < plan.tiles.size(); ++tile) {
-      if (plan.tiles[tile].recoded) continue;
-      const auto own = plan.tile_headers.find(tile);
-      const TileCoding coding(plan.header, own == plan.tile_headers.end() ? none : own->second);
-      if (!same_partition({tile_area(siz, tile), coding, plan.input.limits()},
-                          {tile_area(moved, tile), coding, plan.input.limits()}))
-        return false;
-    }
-    return true;
-  };
-  for (const int axes : {3, 1, 2}) {
-    if (const auto moved = moved_to_origin(siz, axes & 1, axes & 2); moved && fits(*moved)) {
-      plan.header.siz = *moved;
-      return;
-    }
+  const auto may_be_recoded = [&](uint32_t tile) { return for_profile && plan.tiles[tile].is_recoded(); };
+  for (const auto& [along_x, along_y] : {std::pair{true, true}, {true, false}, {false, true}}) {
+    const std::optional<Siz> moved = moved_to_origin(siz, along_x, along_y);
+    if (!moved) continue;
+    const std::vector<uint32_t> upset = tiles_upset_by(plan, *moved);
+    if (!std::ranges::all_of(upset, may_be_recoded)) continue;
+    for (const uint32_t tile : upset) plan.tiles[tile].method = TilePlan::Method::recode;
+    plan.header.siz = *moved;
+    return;
   }
 }
 
@@ -131,6 +142,7 @@ void plan_tiles(RepackPlan& plan, const OutputGrid& grid, const RepackOptions& o
     TilePlan& planned = plan.tiles.emplace_back(TilePlan{source, whole.within(selection.area), selection.layers});
     if (options.tile_layers)
       planned.layers = std::clamp<int>(options.tile_layers(to_window(siz, planned.area)), 0, planned.layers);
+    if (planned.layers == 0 && plan.fill) planned.method = TilePlan::Method::fill;
     if (planned.layers == 0) continue;
 
     const HeaderSegments own = index_tile(plan.input, source, {.layers = 0}).header;
@@ -138,9 +150,16 @@ void plan_tiles(RepackPlan& plan, const OutputGrid& grid, const RepackOptions& o
     check_supported(coding);
     if (coding.uses_part2()) part2::check_repack(coding, own, selection);
     check_reduction(coding, selection.bands, selection.reduce);
-    planned.recoded = splits_colours(coding, selection.bands) || !keeps_all_samples(selection, planned.area, whole);
-    if (HeaderSegments header = plan.converted(own); header != HeaderSegments{})
-      plan.tile_headers[tile] = std::move(header);
+    HeaderSegments header = plan.converted(own);
+    const bool is_cut = !keeps_all_samples(selection, planned.area, whole);
+    if (splits_colours(coding, selection.bands) || (is_cut && coding.uses_part2())) {
+      planned.method = TilePlan::Method::recode;
+    } else if (is_cut) {
+      planned.method = TilePlan::Method::cut;
+    } else if (plan.coder || needs_new_packets(plan.packaging, coding, {plan.header, header}, selection)) {
+      planned.method = TilePlan::Method::rebuild;
+    }
+    if (header != HeaderSegments{}) plan.tile_headers[tile] = std::move(header);
   }
 }
 
@@ -160,7 +179,6 @@ std::optional<BlockCoder> change_of_coder(const MainHeader& input, std::optional
 
 // What CAP said of the input holds for the blocks that are copied; the others need what their headers allow.
 void settle_capabilities(RepackPlan& plan) {
-  constexpr int kAddedGuardBits = 3;  // the most that recoding a tile adds, in a header of its own
   const std::optional<HtCapabilities> declared = declared_ht_capabilities(plan.input.main_header());
   if (plan.coder == BlockCoder::classic) {
     declare_ht_capabilities(plan.header, std::nullopt);
@@ -169,7 +187,7 @@ void settle_capabilities(RepackPlan& plan) {
   }
   if (!plan.coder && !declared) return;
   HtCapabilities needs = needed_ht_capabilities(plan.header, plan.tile_headers);
-  if (std::any_of(plan.tiles.begin(), plan.tiles.end(), [](const TilePlan& tile) { return tile.recoded; })) {
+  if (std::ranges::any_of(plan.tiles, &TilePlan::is_recoded)) {
     needs.magnitude_bits += kAddedGuardBits;
     needs.heterogeneous = true;
   } else if (!plan.coder && declared) {  // T.814 8.7.2
@@ -197,18 +215,17 @@ RepackPlan::RepackPlan(const Codestream& codestream, const RepackOptions& option
       selection(select(codestream, options)),
       grid(possible_grid(selection, options.grid)),
       progression(options.progression),
+      packaging(packaging_for(options)),
       checks_packets(options.check_packets) {
   const MainHeader& main = input.main_header();
   if (options.coder) coder = change_of_coder(main, options.coder);
   if (coder && options.rate > 0)
     fail(ErrorKind::request,
          "a rate cannot be met while the block coder changes; cut to the rate first, then transcode");
-  if (options.profile) {
-    const ProfileRow& row = profile_row(*options.profile);
-    progression = progression.value_or(row.defaults.progression);
-    drops_sop = row.markers.sop == Usage::forbidden;
-    drops_eph = row.markers.eph == Usage::forbidden;
-  }
+  if (packaging.merged_layers > 0 && options.rate > 0)
+    fail(ErrorKind::request, "a rate cannot be met while layers are merged; cut to the rate first, then merge");
+  if (options.profile) progression = progression.value_or(profile_row(*options.profile).defaults.progression);
+  if (options.for_gdal) fill = options.fill;
   static_cast<HeaderSegments&>(header) = converted(main);
   const OutputGrid output = crop_grid(main.siz, selection, grid);
   header.siz = output.siz;
@@ -219,9 +236,10 @@ RepackPlan::RepackPlan(const Codestream& codestream, const RepackOptions& option
   }
   const bool usual_order = options.profile && progression == profile_row(*options.profile).defaults.progression;
   form = usual_order ? profile_row(*options.profile).defaults.form : form_to_follow(input, header.cod->progression);
+  divide_tiles(packaging, form);
 
   plan_tiles(*this, output, options);
-  move_to_origin(*this);
+  move_to_origin(*this, options.profile.has_value());
   settle_capabilities(*this);
   settle_rsiz(*this, options.profile);
 }
@@ -242,8 +260,6 @@ HeaderSegments RepackPlan::converted(const HeaderSegments& from) const {
     to.cod->style = reduced(to.cod->style, reduce);
     to.cod->layers = std::min<uint32_t>(to.cod->layers, selection.layers);
     to.cod->progression = progression.value_or(to.cod->progression);
-    to.cod->sop &= !drops_sop;
-    to.cod->eph &= !drops_eph;
     if (to.cod->mct == 1 && !starts_with_colours(bands, false)) to.cod->mct = 0;
   }
   if (to.qcd) to.qcd = reduced(*to.qcd, reduce);
@@ -252,8 +268,22 @@ HeaderSegments RepackPlan::converted(const HeaderSegments& from) const {
       for_bands(from.qcc, bands, [reduce](const Quantization& quantization) { return reduced(quantization, reduce); });
   to.rgn = for_bands(from.rgn, bands, [](uint8_t shift) { return shift; });
   if (progression || !selection.has_all_bands_of(input.main_header().siz)) to.poc.clear();
+  repackage(packaging, to);
   if (coder) change_coder(to, *coder);
   return to;
 }
+
+HeaderSegments RepackPlan::for_new_packets(const HeaderSegments& from) const {
+  HeaderSegments to = converted(from);
+  // The input's POC may leave packets out, or go on in tile-parts that were not read.
+  if (!to.poc.empty() || !header.poc.empty()) {
+    const Cod& cod = TileCoding(header, to).cod();
+    to.poc = {{.end_layer = cod.layers, .progression = cod.progression}};
+  }
+  return to;
+}
+
+// A tile lost to damage gets empty packets: more decoders take those than take an empty tile.
+bool RepackPlan::stays_empty(const TileIndex& index) const { return index.packets.empty() && !index.damaged && !fill; }
 
 }  // namespace j2k

@@ -6,6 +6,7 @@
 #include "encode/tile_encoder.hpp"
 #include "layout/packet_order.hpp"
 #include "layout/part2/capabilities.hpp"
+#include "repack/cut_blocks.hpp"
 #include "support/parallel.hpp"
 
 namespace j2k {
@@ -70,54 +71,74 @@ std::vector<double> component_weights(const TileCoding& input, const TileCoding&
   return weights;
 }
 
-HeaderSegments output_header(const RepackPlan& plan, uint32_t tile) {
-  HeaderSegments header = plan.converted(index_tile(plan.input, plan.tiles[tile].source, {.layers = 0}).header);
-  // A region's shape is not in the codestream, so it cannot be coded again; and this POC may lack later tile-parts'
-  // share.
+RepackedTile encoded_tile(const RepackPlan& plan, uint32_t tile, HeaderSegments header, const Raster& samples,
+                          std::span<const int64_t> budgets, int threads) {
+  // A region's shape is not in the codestream, so it cannot be coded again.
   header.rgn.clear();
   for (const auto& [component, shift] : plan.header.rgn) header.rgn[component] = 0;
-  if (!header.poc.empty() || !plan.header.poc.empty()) {
-    const Cod& cod = TileCoding(plan.header, header).cod();
-    header.poc = {{.end_layer = cod.layers, .progression = cod.progression}};
+  RepackedTile result;
+  try {
+    result.tile = encode_tile({plan.header, header}, tile, samples, budgets, threads);
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::request) throw;
+    add_guard_bits(plan.header, header);
+    result.tile = encode_tile({plan.header, header}, tile, samples, budgets, threads);
   }
-  return header;
-}
-
-// The input's encoder may have left no spare bit-planes for coefficients at the new edges, or of split colours.
-void add_guard_bits(const MainHeader& main, HeaderSegments& header) {
-  std::map<uint16_t, Quantization> wider;
-  for (uint32_t component = 0; component < main.siz.components.size(); ++component) {
-    wider[component] = TileCoding(main, header).quantization(component);
-    wider[component].guard_bits = std::min(wider[component].guard_bits + 3, 7);
-  }
-  header.qcc = std::move(wider);
+  for (const PacketToWrite& packet : result.tile.packets)
+    result.recoded_bytes += packet.header.range.length + packet.body.range.length;
+  return result;
 }
 
 RepackedTile encode_again(const RepackPlan& plan, uint32_t tile, const Raster& samples, int threads) {
   RecodeBudget budget = recode_budget(plan, tile);
   if (budget.empty) return {};
-  HeaderSegments header = output_header(plan, tile);
   if (budget.exact) budget.layers.back() = kUnlimitedBytes;
-  budget.layers.resize(TileCoding(plan.header, header).cod().layers, budget.layers.back());
-  try {
-    return {encode_tile({plan.header, header}, tile, samples, budget.layers, threads), !budget.exact};
-  } catch (const Error& error) {
-    if (error.kind() != ErrorKind::request) throw;
-  }
-  add_guard_bits(plan.header, header);
-  return {encode_tile({plan.header, header}, tile, samples, budget.layers, threads), !budget.exact};
+  const uint32_t layers = TileCoding(plan.header, budget.header).cod().layers;
+  budget.layers.resize(std::max<size_t>(budget.layers.size(), layers), budget.layers.back());
+  std::vector<int64_t> merged(layers);  // as `merge_layers` spreads them
+  for (size_t layer = 0; layer < budget.layers.size(); ++layer)
+    merged[layer * layers / budget.layers.size()] = budget.layers[layer];
+  RepackedTile result = encoded_tile(plan, tile, budget.header, samples, merged, threads);
+  result.lost_quality = !budget.exact;
+  return result;
 }
 
 }  // namespace
 
+void add_guard_bits(const MainHeader& main, HeaderSegments& header) {
+  std::map<uint16_t, Quantization> wider;
+  for (uint32_t component = 0; component < main.siz.components.size(); ++component)
+    wider[component] = with_more_guard_bits(TileCoding(main, header).quantization(component));
+  header.qcc = std::move(wider);
+}
+
+RepackedTile filled_tile(const RepackPlan& plan, uint32_t tile, int threads) {
+  Selection selection = plan.selection;
+  selection.area = plan.tiles[tile].area;
+  Raster samples(selection.raster());
+  for (size_t band = 0; band < selection.bands.size(); ++band)
+    fill_samples(samples, band, {0, 0, UINT32_MAX, UINT32_MAX}, plan.fill.value_or(0));
+  return encoded_tile(plan, tile, plan.for_new_packets({}), samples, {&kUnlimitedBytes, 1}, threads);
+}
+
+void fill_samples(Raster& samples, size_t band, const Area& part, int64_t value) {
+  const BandInfo& info = samples.info().bands[band];
+  const Area area = part.within({0, 0, info.width, info.height});
+  if (area.empty()) return;
+  const int64_t least = info.is_signed ? -(int64_t{1} << (info.bits - 1)) : 0;
+  value = std::clamp(value, least, least + (int64_t{1} << info.bits) - 1);
+  for (uint32_t x = area.x0; x < area.x1; ++x) samples.set(band, x, area.y0, value);
+  const size_t size = sample_size(samples.info().type), stride = info.width * size;
+  uint8_t* first = samples.band(band) + area.y0 * stride + area.x0 * size;
+  for (uint32_t row = 1; row < area.height(); ++row) std::copy_n(first, area.width() * size, first + row * stride);
+}
+
 RecodeBudget recode_budget(const RepackPlan& plan, uint32_t tile) {
   const TilePlan& planned = plan.tiles[tile];
   TileReader reader(plan.input, planned.source, {plan.selection.reduce, planned.layers});
-  const HeaderSegments header = plan.converted(reader.index().header);
-  const TileCoding input = reader.coding(), output(plan.header, header);
   const std::vector<uint32_t>& bands = plan.selection.bands;
-
-  RecodeBudget budget{.empty = reader.index().packets.empty() && !reader.index().damaged};
+  RecodeBudget budget{.header = plan.for_new_packets(reader.index().header), .empty = plan.stays_empty(reader.index())};
+  const TileCoding input = reader.coding(), output(plan.header, budget.header);
   budget.exact = planned.layers >= input.cod().layers &&
                  std::all_of(bands.begin(), bands.end(), [&](uint32_t band) { return input.reversible(band); });
   const auto bytes = bytes_inside(reader, planned.area);

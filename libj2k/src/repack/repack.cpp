@@ -5,8 +5,8 @@
 #include "packet/tile_index.hpp"
 #include "profile/breaches.hpp"
 #include "repack/layer_sizes.hpp"
+#include "repack/rebuild_tile.hpp"
 #include "repack/recode_tile.hpp"
-#include "repack/transcode_tile.hpp"
 #include "support/parallel.hpp"
 
 namespace j2k {
@@ -25,6 +25,8 @@ void check_profile(const RepackPlan& plan, Profile profile) {
 }
 
 class Repacker {
+  using Method = TilePlan::Method;
+
  public:
   Repacker(const RepackPlan& plan, Sink& sink, const Execution& execution)
       : plan_(plan),
@@ -35,14 +37,12 @@ class Repacker {
 
   RepackResult run() {
     for (uint32_t first = 0, end = 0; first < plan_.tiles.size(); first = end) {
-      std::vector<uint32_t> to_recode;
       for (uint64_t samples = 0; end < plan_.tiles.size() && end - first < kGroupTiles && samples < kGroupSamples;
            ++end) {
-        if (!plan_.tiles[end].recoded && !plan_.coder) continue;
-        if (plan_.tiles[end].recoded) to_recode.push_back(end);
+        if (plan_.tiles[end].method == Method::copy) continue;
         samples += plan_.selection.band_area(0, plan_.tiles[end].area).size() * plan_.selection.bands.size();
       }
-      write_group(first, end, to_recode);
+      write_group(first, end);
       if (execution_.progress) execution_.progress(double(end) / plan_.tiles.size());
     }
     result_.bytes = writer_.finish();
@@ -53,7 +53,12 @@ class Repacker {
   }
 
  private:
-  void write_group(uint32_t first, uint32_t end, std::span<const uint32_t> to_recode) {
+  void write_group(uint32_t first, uint32_t end) {
+    std::vector<uint32_t> to_copy, to_recode, by_block;
+    for (uint32_t tile = first; tile < end; ++tile) {
+      const Method method = plan_.tiles[tile].method;
+      (method == Method::copy ? to_copy : method == Method::recode ? to_recode : by_block).push_back(tile);
+    }
     std::vector<RepackedTile> tiles(end - first);
     if (!to_recode.empty()) {
       Warnings warnings;
@@ -62,24 +67,19 @@ class Repacker {
         tiles[to_recode[index] - first] = std::move(recoded[index]);
       warnings_.add(warnings);
     }
-    if (plan_.coder) transcode(first, tiles);
+    const int threads_each = by_block.size() == 1 ? execution_.threads : 1;
+    support::parallel_for(by_block.size(), execution_.threads, [&](size_t index) {
+      tiles[by_block[index] - first] = repack_tile(plan_, by_block[index], threads_each);
+    });
     std::vector<ByteRange> needed;
-    for (uint32_t tile = first; tile < end; ++tile) {
-      if (plan_.tiles[tile].recoded || plan_.coder) continue;
+    for (const uint32_t tile : to_copy) {
       tiles[tile - first] = copy_tile(plan_, tile);
       for (const PacketToWrite& packet : tiles[tile - first].tile.packets)
         for (const Extent& extent : {packet.header, packet.body})
-          if (extent.source) needed.push_back(extent.range);
+          if (extent.source == &plan_.input.source()) needed.push_back(extent.range);
     }
     plan_.input.source().prefetch(joined_ranges(std::move(needed), 0));
     for (uint32_t tile = first; tile < end; ++tile) write_tile(tile, std::move(tiles[tile - first]));
-  }
-
-  void transcode(uint32_t first, std::span<RepackedTile> tiles) const {
-    support::parallel_for(tiles.size(), execution_.threads, [&](size_t index) {
-      if (!plan_.tiles[first + index].recoded)
-        tiles[index] = transcode_tile(plan_, first + index, tiles.size() == 1 ? execution_.threads : 1);
-    });
   }
 
   void write_tile(uint32_t index, RepackedTile repacked) {
@@ -89,9 +89,10 @@ class Repacker {
     if (repacked.tile.packets.empty()) {
       result_.empty_tiles.push_back(index);
     } else {
-      ++(planned.recoded ? result_.tiles_recoded : result_.tiles_copied);
+      ++(planned.is_recoded() || planned.method == Method::fill ? result_.tiles_recoded : result_.tiles_copied);
     }
-    if ((planned.recoded || plan_.coder) && !writer_.streams()) set_aside(repacked.tile);
+    result_.recoded_bytes += repacked.recoded_bytes;
+    if (planned.method != Method::copy && !writer_.streams() && plan_.tiles.size() > 1) set_aside(repacked.tile);
     sizes_.add(repacked.tile);
     writer_.add(std::move(repacked.tile));
   }
@@ -131,7 +132,7 @@ class Repacker {
 RepackResult repack(const Image& image, const RepackOptions& options, Sink& sink, const Execution& execution) {
   check_writable(options.progression);
   RepackPlan plan(image.codestream(), options);
-  if (options.rate > 0) plan.limit_layers(layers_within_rate(plan, options.rate));
+  if (options.rate > 0) plan.limit_layers(layers_within_rate(plan, options.rate, execution.threads));
   if (options.profile && describe_header(plan.header).high_throughput)
     support::fail(ErrorKind::request,
                   "{} has no high-throughput blocks; use --classic with it, or leave the profile out",
