@@ -114,5 +114,48 @@ def test_the_harness_sees_a_new_error(picture, tmp_path):
     assert outputs.new_errors(BUILD / "bin/nitf-validate", "nitf-repack", [], before, after)
 
 
+CASES = {  # The rule that each must break, and the encoding in its name.
+    "chip_without_ichipb.ntf": ("ichipb-absent", None),
+    "epje_no_j2klra_asked_epje.ntf": ("j2klra-absent", "epje"),
+    "epje_res2_not_raster.ntf": ("tile-order", "epje"),
+    "epje_tile_lacks_top_resolution.ntf": ("tile-part-count", "epje"),
+    "ichipb_corners_collapsed.ntf": ("ichipb-corner", None),
+    "igeolo_lon_181.ntf": ("image-corners", None),
+    "j2klra_tpje_orig6.ntf": ("j2klra-claim", "tpje"),
+    "j2klra_twice_conflicting.ntf": ("tre-repeated", None),
+    "lpje_profile1_marked_rsiz0.j2k": ("rsiz", "lpje"),
+    "lu_without_lut.ntf": ("image-lut", None),
+    "npje_N_but_12_layers_of_tile_gone.ntf": ("comrat-lossless", "npje"),
+    "qcd_too_long.ntf": ("quantization-steps", None),
+    "reduced_imag_2_for_4.ntf": ("image-reduction", None),
+    "reduced_keeps_full_size.ntf": ("codestream-size", None),
+    "second_codestream_after_eoc.ntf": ("trailing-data", None),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_one_fault_is_an_error_with_its_clause(data, name):
+    rule, profile = CASES[name]
+    path = data / "cases/validate" / name
+    report, = validated(*(["--profile", profile] if profile else []), path, status=1)
+    assert rule in rules(report) and all(finding["clause"] for finding in report["findings"])
+    if profile:
+        assert profile.upper() not in report["profiles"] + validated(path)[0]["profiles"]
+
+
+def test_a_jp2_that_claims_no_profile_is_held_to_none(data):
+    path = data / "producers/B01.jp2"
+    validated(path, status=0)
+    assert rules(validated("--profile", "profile1", path, status=1)[0]) == {"rsiz", "lowest-resolution"}
+
+
+@pytest.mark.parametrize("name", ["validate/rgb16_cl06.ntf", "validate/cl51.ntf", "sar/sicd_wide.ntf"])
+def test_the_clevel_of_another_writer_is_lawful_and_stays(data, tmp_path, name):
+    path, copy = data / "cases" / name, tmp_path / "a.ntf"
+    assert not {rule for rule in rules(validated(path)[0]) if rule.startswith("clevel")}
+    run("nitf-repack", path, copy, "--set", "FTITLE=x")
+    assert copy.read_bytes()[9:11] == path.read_bytes()[9:11]
+
+
 def test_info_warns_where_the_subheader_disagrees(data):
     assert "NCOLS is 12, not 8" in run("nitf-info", data / "nitf/jitc-j2k/p1_07a.ntf").stderr

@@ -16,6 +16,7 @@ struct ValidateOptions {
   std::optional<Profile> profile;
   bool parsed = false;  ///< Grant the allowances for repackaged files.
   Limits limits;
+  bool as_claimed = false;  ///< With no `profile`, hold it to Profile-1 only if its Rsiz claims Profile-0 or Profile-1.
 };
 
 struct Validation {
@@ -27,6 +28,15 @@ struct Validation {
   }
 };
 
+/// The signs that decoding cannot give back the samples that were encoded. Empty and missing tiles are not among them.
+struct Losses {
+  bool irreversible = false;  ///< Some tile or component has an irreversible wavelet.
+  bool packets = false;       ///< A tile ends before its last packet.
+  bool bit_planes = false;    ///< A code-block lacks a whole bit-plane or more.
+
+  bool any() const { return irreversible || packets || bit_planes; }
+};
+
 /// With what a container needs to check its own account of the codestream.
 struct CodestreamValidation : Validation {
   std::optional<ImageInfo> info;  ///< Unset if the main header cannot be read.
@@ -34,6 +44,7 @@ struct CodestreamValidation : Validation {
   Bytes coding_parameters;        ///< The main header's COD, COC, QCD and QCC, to compare with another's.
   std::vector<bool> tile_has_data;
   std::vector<uint64_t> coded_bytes_by_layer;  ///< Without packet headers; not cumulative.
+  Losses losses;
 };
 
 /// Reads all of the source once. Whatever is wrong with it is a finding; only a failure to read throws.

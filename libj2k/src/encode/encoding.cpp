@@ -160,10 +160,24 @@ void check_progressions_cover(const TileCoding& coding) {
   }
 }
 
+// An exponent stops at 31, so the deepest samples fit only with more guard bits than NPJE and EPJE allow.
+bool needs_more_guard_bits(const Breach& breach, const CodestreamHeaders& headers) {
+  if (breach.rule != "guard-bits") return false;
+  const HeaderSegments& header = breach.tile ? headers.tiles.at(*breach.tile) : headers.main;
+  const Quantization& values = breach.component ? header.qcc.at(*breach.component) : *header.qcd;
+  return values.guard_bits > kProfileGuardBits &&
+         std::ranges::any_of(values.steps, [](StepSize step) { return step.exponent == 31; });
+}
+
 Warnings check_profile(Profile profile, const CodestreamHeaders& headers) {
   Warnings warnings;
   std::set<std::string_view> told;
   for (const Breach& breach : find_breaches(profile, headers)) {
+    if (needs_more_guard_bits(breach, headers)) {
+      if (told.insert(breach.rule).second)
+        warnings.push_back({describe(breach, profile) + "; samples this deep need more, so the codestream is LPJE"});
+      continue;
+    }
     if (breach.severity == Breach::Severity::error)
       fail(ErrorKind::request, "{}; change it, or use a wider profile such as LPJE", describe(breach, profile));
     if (told.insert(breach.rule).second) warnings.push_back({describe(breach, profile)});

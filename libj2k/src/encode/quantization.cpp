@@ -18,11 +18,13 @@ constexpr int kMostExponent = 31, kMostGuardBits = 7;
 int gain_bits(size_t subband) { return subband == 0 ? 0 : subband % 3 == 0 ? 2 : 1; }
 
 // The 5-3's cascade multiplies a magnitude by less than 3 (LL), 5 (HL, LH) or 8.3 (HH), which two guard bits hold.
+// Up to five levels it stays under 8, which is what lets 30-bit samples keep to the profile's two guard bits.
 // In very shallow data rounding matters too, so that is treated as deeper.
 Quantization reversible_ranges(std::optional<int> guard_bits, int levels, int bits, bool colour_transform) {
   constexpr int kShallowest = 6;
   const int depth = std::max(bits, kShallowest) + colour_transform;
-  const int needed = std::min(depth + (levels > 0 ? 3 : 0) - (kMostExponent - 1), kMostGuardBits);
+  const int growth = levels == 0 ? 0 : levels <= 5 && depth == 30 ? 2 : 3;
+  const int needed = std::min(depth + growth - (kMostExponent - 1), kMostGuardBits);
   const int guard = guard_bits.value_or(std::max(kProfileGuardBits, needed));
   if (guard < needed)
     fail(ErrorKind::request, "{}-bit samples need at least {} guard bits, not {}", bits, needed, guard);

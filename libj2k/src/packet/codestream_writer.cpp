@@ -94,6 +94,11 @@ class ExtentWriter {
 
 }  // namespace
 
+bool has_part_for_every_resolution(const StreamForm& form, const TileCoding& coding) {
+  return form.division == StreamForm::Division::resolution && form.across_tiles &&
+         coding.cod().progression == Progression::RLCP && coding.tile().poc.empty() && coding.main().poc.empty();
+}
+
 void append(Bytes& out, const Extent& extent) {
   if (extent.range.length == 0) return;
   if (extent.data) return put(out, {extent.data + extent.range.offset, extent.range.length});
@@ -121,17 +126,24 @@ struct CodestreamWriter::State {
   std::vector<PlannedPart> divide(const TileToWrite& tile, uint32_t index) const {
     std::vector<PlannedPart> parts{
         {.tile = &tile, .tile_index = index, .sop = TileCoding(header, tile.header).cod().sop}};
+    const auto start_part = [&](size_t packet) {
+      parts.push_back({&tile, index, uint32_t(parts.size()), packet, packet, parts[0].sop});
+    };
+    const TileCoding coding(header, tile.header);
+    const bool every_resolution = has_part_for_every_resolution(form, coding);
     for (size_t packet = 0; packet < tile.packets.size(); ++packet) {
       const uint64_t length = packet_length(parts[0], tile.packets[packet]);
       const size_t plm_bytes = form.plm ? support::ceil_div(std::bit_width(length | 1), 7) : 0;
       const bool full = parts.back().length + length > kLongestPartBody || parts.back().plm_bytes + plm_bytes > 255;
       if (packet > 0 && parts.size() < kMostTileParts &&
           (full || starts_tile_part(form, tile.packets[packet - 1].id, tile.packets[packet].id)))
-        parts.push_back({&tile, index, uint32_t(parts.size()), packet, packet, parts[0].sop});
+        start_part(packet);
+      while (every_resolution && parts.size() <= tile.packets[packet].id.resolution) start_part(packet);
       parts.back().end_packet = packet + 1;
       parts.back().length += length;
       parts.back().plm_bytes += plm_bytes;
     }
+    while (every_resolution && parts.size() <= coding.cod().style.levels) start_part(tile.packets.size());
     size_t ppt_count = 0;
     for (PlannedPart& part : parts) make_header(part, parts.size(), ppt_count);
     return parts;

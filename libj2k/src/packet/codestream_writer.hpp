@@ -56,6 +56,9 @@ inline bool starts_tile_part(const StreamForm& form, const PacketId& before, con
          (form.division == Division::component && before.component != packet.component);
 }
 
+/// Whether a resolution with no packets still gets its tile-part, as EPJE asks (BPJ2K01.10 E.4.1).
+bool has_part_for_every_resolution(const StreamForm& form, const TileCoding& coding);
+
 class CodestreamWriter {
  public:
   /// Appends to `sink`.

@@ -47,7 +47,11 @@ class Checker {
     if (siz_.rsiz > kRsizProfile1 || (siz_.rsiz == 0 && row_.needs_profile1)) {
       list_.add("rsiz", "Rsiz", siz_.rsiz, row_.limits ? "2" : row_.needs_profile1 ? "1 or 2" : "0, 1 or 2");
     } else if (siz_.rsiz == kRsizProfile0 && row_.limits) {
-      list_.add("rsiz", "Rsiz", siz_.rsiz, 2, kWarning);
+      list_.add("rsiz", "Rsiz", siz_.rsiz, "2 (Table D-2 of the test plan allows 1)", kWarning);
+    } else if (siz_.rsiz == 0 && find_rsiz_breaches(kRsizProfile1, headers_).empty()) {
+      list_.under(row_.profile == Profile::lpje ? "G.1" : "H.1", marker::SIZ);
+      list_.add("rsiz", "Rsiz", siz_.rsiz, "1 or 2 for a codestream that is within Profile-1");
+      list_.under(row_.clauses.siz, marker::SIZ);
     }
   }
 
@@ -72,6 +76,8 @@ class Checker {
     if (!allowed(siz_.tile_width) || !allowed(siz_.tile_height)) {
       list_.add("tile-size", "XTsiz x YTsiz", by(siz_.tile_width, siz_.tile_height),
                 sides_in_words(limits.tile_exponent));
+    } else if (siz_.tile_width != siz_.tile_height) {
+      list_.add("tile-size", "XTsiz x YTsiz", by(siz_.tile_width, siz_.tile_height), "square tiles");
     }
     if (siz_.tile_count() > row_.most_tiles) {
       list_.under(row_.clauses.tlm, marker::SIZ);
@@ -113,6 +119,7 @@ class Checker {
     check_usage("coc", marker::COC, usage.coc, !header.coc.empty());
     check_usage("rgn", marker::RGN, usage.rgn, !header.rgn.empty());
     check_usage("poc", marker::POC, usage.poc, !header.poc.empty());
+    if (list_.tile && row_.profile == Profile::epje) check_only_wavelet_changes(header);
     if (header.cod) check_cod(*header.cod);
     list_.under(row_.clauses.cod, marker::COC);
     list_.for_each_component(header.coc, [this](const ComponentStyle& style) { check_style(style); });
@@ -120,6 +127,21 @@ class Checker {
     if (header.qcd) check_quantization(*header.qcd);
     list_.under(row_.clauses.qcd, marker::QCC);
     list_.for_each_component(header.qcc, [this](const Quantization& values) { check_quantization(values); });
+  }
+
+  void check_only_wavelet_changes(const HeaderSegments& tile) {
+    if (!tile.cod && tile.coc.empty()) return;
+    const TileCoding own(headers_.main, tile), usual(headers_.main);
+    Cod cod = own.cod();
+    cod.style = usual.cod().style;
+    bool same = cod == usual.cod();
+    for (uint32_t component = 0; same && component < siz_.components.size(); ++component) {
+      ComponentStyle style = own.style(component);
+      style.wavelet = usual.style(component).wavelet;
+      same = style == usual.style(component);
+    }
+    list_.under(row_.clauses.markers, tile.cod ? marker::COD : marker::COC);
+    if (!same) list_.add("tile-coding", "the tile's coding", "unlike the main header's", "the same but for the wavelet");
   }
 
   void check_cod(const Cod& cod) {
@@ -167,11 +189,7 @@ class Checker {
       list_.add("quantization-style", "the quantization style", "derived", "expounded steps",
                 row_.limits ? Breach::Severity::error : kWarning);
     }
-    // The profile admits 32-bit samples, yet an exponent stops at 31: only more guard bits can hold them.
-    const bool exponents_full = std::any_of(quantization.steps.begin(), quantization.steps.end(),
-                                            [](StepSize step) { return step.exponent == 31; });
-    if (row_.limits && quantization.guard_bits != kProfileGuardBits &&
-        !(exponents_full && quantization.guard_bits > kProfileGuardBits)) {
+    if (row_.limits && quantization.guard_bits != kProfileGuardBits) {
       list_.add("guard-bits", "the number of guard bits", quantization.guard_bits, kProfileGuardBits);
     }
   }

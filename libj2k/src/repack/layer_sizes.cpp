@@ -33,7 +33,12 @@ void LayerSizes::add(const TileToWrite& tile) {
   Bytes header;
   write_header_segments(header, tile.header, plan_.header.siz);
   add_to_layer(0, header.size() + tile_part_bytes() + (tile.packets.empty() ? 0 : kPltStart));
-  const uint64_t sop = TileCoding(plan_.header, tile.header).cod().sop ? marker::kSopBytes : 0;
+  const TileCoding coding(plan_.header, tile.header);
+  if (has_part_for_every_resolution(plan_.form, coding)) {
+    const size_t empty_parts = tile.packets.empty() ? coding.cod().style.levels : tile.packets[0].id.resolution;
+    add_to_layer(0, empty_parts * tile_part_bytes());
+  }
+  const uint64_t sop = coding.cod().sop ? marker::kSopBytes : 0;
   const PacketId* before = nullptr;
   for (const PacketToWrite& packet : tile.packets) {
     const uint64_t length = sop + packet.header.range.length + packet.body.range.length;

@@ -198,12 +198,12 @@ void settle_capabilities(RepackPlan& plan) {
   declare_ht_capabilities(plan.header, needs);
 }
 
-// A claim to Profile-0 or Profile-1 is kept only while it is true.
+// A claim to Profile-0 or Profile-1 is kept only while it is true, and is made once it is (BPJ2K01.10 G.1).
 void settle_rsiz(RepackPlan& plan, std::optional<Profile> profile) {
   uint16_t& rsiz = plan.header.siz.rsiz;
   const CodestreamHeaders headers{plan.header, plan.tile_headers, plan.form};
   if (rsiz & (kRsizPart2 | kRsizPart15)) return;
-  if (profile) rsiz = kRsizProfile1;
+  if (profile || rsiz == 0) rsiz = kRsizProfile1;
   if (rsiz == kRsizProfile0 && has_error(find_rsiz_breaches(rsiz, headers))) rsiz = kRsizProfile1;
   if (rsiz > kRsizProfile1 || (rsiz == kRsizProfile1 && has_error(find_rsiz_breaches(rsiz, headers)))) rsiz = 0;
 }

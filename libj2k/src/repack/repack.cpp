@@ -49,6 +49,7 @@ class Repacker {
     result_.layer_bytes = sizes_.lengths();
     result_.layer_bytes.back() = result_.bytes;
     result_.warnings = warnings_.finish();
+    result_.profiles = profiles_met({plan_.header, tile_headers_, plan_.form}, true);
     return std::move(result_);
   }
 
@@ -93,6 +94,7 @@ class Repacker {
     }
     result_.recoded_bytes += repacked.recoded_bytes;
     if (planned.method != Method::copy && !writer_.streams() && plan_.tiles.size() > 1) set_aside(repacked.tile);
+    if (repacked.tile.header != HeaderSegments{}) tile_headers_[index] = repacked.tile.header;
     sizes_.add(repacked.tile);
     writer_.add(std::move(repacked.tile));
   }
@@ -124,6 +126,7 @@ class Repacker {
   CodestreamWriter writer_;
   LayerSizes sizes_;
   TileWarnings warnings_;
+  std::map<uint32_t, HeaderSegments> tile_headers_;  // as written: recoding may have added guard bits
   RepackResult result_;
 };
 
@@ -150,7 +153,6 @@ RepackResult repack(const Image& image, const RepackOptions& options, Sink& sink
                   merged);
   result.info = describe_header(plan.header);
   result.info.codestream = {0, result.bytes};
-  result.profiles = profiles_met({plan.header, plan.tile_headers, plan.form}, true);
   return result;
 }
 

@@ -1,5 +1,5 @@
-// The profile's limits. Coding parameters are judged by profile/breaches.hpp, as the encoder's are; this adds what only
-// a look at every tile-part can show.
+// The profile's limits. Coding parameters are judged by profile/breaches.hpp, as the encoder's are; layout.cpp adds
+// what only a look at every tile-part can show.
 #include "profile/breaches.hpp"
 #include "syntax/capabilities.hpp"
 #include "syntax/markers.hpp"
@@ -41,29 +41,14 @@ class Encodings {
     const StreamForm form = observed_form(row);
     for (const Breach& breach : find_breaches(profile, {*stream_.main, tile_headers_, form}, parsed_))
       if (breach.rule != "tlm-form") report.add(as_finding(breach, profile));
-    if (stream_.siz.rsiz == kRsizProfile0)
-      check_tile_order({"profile0-tile-order", "Table C-1", Severity::error, kProfileDocument}, "Profile-0", report);
-    if (!row.limits) return;
-    const bool strict_order = !row.limits->parts_by_resolution;
-    check_tile_order(rule("tile-order", row.clauses.sot, strict_order), row.name, report);
-    if (strict_order && tiles_.size() < stream_.siz.tile_count() && !tiles_.empty()) {
-      report.add(rule("tile-omitted", row.clauses.tlm), {"SOT", tiles_[0].offset, "the number of tiles"}, tiles_.size(),
-                 fmt::format("{} in {}, which omits none", stream_.siz.tile_count(), row.name));
+    if (stream_.siz.rsiz == kRsizProfile0) {
+      check_tile_order(tiles_, {"profile0-tile-order", "Table C-1", Severity::error, kProfileDocument}, "Profile-0",
+                       report);
     }
-    if (row.limits->parts_across_tiles && form.across_tiles) check_part_order(row, report);
-    if (profile == Profile::tpje && !stream_.parts.empty() && stream_.parts.back().sot.length == 0)
-      report.add(rule("psot-zero", row.clauses.sot), {"Psot", stream_.offset_of(stream_.parts.back()) + 6}, 0,
-                 "the length in TPJE");
-    check_tlm(row, report);
-    for (const TileFacts& tile : tiles_)
-      if (tile.has_data) check_tile(row, tile, report);
+    if (row.limits) check_layout(stream_, tiles_, profile, parsed_, report);
   }
 
  private:
-  static Rule rule(std::string_view name, std::string_view clause, bool firm = true) {
-    return {name, clause, firm ? Severity::error : Severity::warning, kProfileDocument};
-  }
-
   bool in_main(uint16_t code) const { return find_segment(stream_.segments, code); }
 
   template <class Holds>
@@ -130,55 +115,6 @@ class Encodings {
     return finding;
   }
 
-  void check_tile_order(const Rule& order, std::string_view name, Report& report) const {
-    const auto early = std::ranges::is_sorted_until(tiles_, {}, &TileFacts::offset);
-    if (early == tiles_.end()) return;
-    report.add(order, {"Isot", early->offset + 4, fmt::format("tile {}", early->tile)},
-               fmt::format("before tile {}", (early - 1)->tile), fmt::format("in raster order in {}", name));
-  }
-
-  void check_part_order(const ProfileRow& row, Report& report) const {
-    const auto late = std::ranges::is_sorted_until(stream_.parts, {}, [](const Part& part) { return part.sot.part; });
-    if (late == stream_.parts.end()) return;
-    report.add(
-        rule("tile-part-order", row.clauses.sot), {"TPsot", stream_.offset_of(*late) + 10}, late->sot.part,
-        fmt::format("at least {}: {} keeps each resolution of all tiles together", (late - 1)->sot.part, row.name));
-  }
-
-  void check_tlm(const ProfileRow& row, Report& report) const {
-    const size_t count = std::ranges::count(stream_.segments, marker::TLM, &MarkerSegment::code);
-    const MarkerSegment* tlm = find_segment(stream_.segments, marker::TLM);
-    if (!tlm || tlm->body.size() < 2) return;
-    if (count > 1 && !row.limits->parts_by_resolution && !parsed_) {
-      report.add(rule("tlm-count", row.clauses.tlm), {"TLM", tlm->offset, "the number of TLM segments"}, count,
-                 fmt::format("1 in {}", row.name));
-    }
-    const bool indexed =
-        row.limits->parts_across_tiles ||
-        (row.limits->parts_by_resolution && (count > 1 || stream_.parts.size() != stream_.siz.tile_count()));
-    if (const uint8_t wanted = indexed ? 0x60 : 0x40; tlm->body[1] != wanted) {
-      report.add(rule("tlm-form", row.clauses.tlm, false), {"Stlm", tlm->offset + 5}, in_hex(tlm->body[1], 1),
-                 fmt::format("{} in {}", in_hex(wanted, 1), row.name));
-    }
-  }
-
-  void check_tile(const ProfileRow& row, const TileFacts& tile, Report& report) const {
-    const bool may_leave_open = row.limits->whole_tiles && row.limits->parts_by_resolution;
-    if (tile.stated_parts == 0 && !may_leave_open) {
-      report.add(rule("tnsot-zero", row.clauses.sot), {"TNsot", tile.offset + 11}, 0,
-                 fmt::format("{} in {}", tile.parts, row.name));
-    }
-    const bool one_only = row.limits->parts_across_tiles;
-    const size_t most = one_only ? 1 : TileCoding(*stream_.main, tile.header).cod().layers;
-    if (tile.most_short_plts > most) {
-      report.add(rule("plt-count", one_only                          ? "Table E-8"
-                                   : row.limits->parts_by_resolution ? "Table F-15"
-                                                                     : "Table D-14"),
-                 {"PLT", find_segment(tile.places, marker::PLT)->offset, "the number of PLT segments in a header"},
-                 tile.most_short_plts, fmt::format("at most {} in {}", most, row.name));
-    }
-  }
-
   const Stream& stream_;
   std::span<const TileFacts> tiles_;
   bool parsed_;
@@ -227,7 +163,12 @@ std::vector<Profile> check_encodings(const Stream& stream, std::span<const TileF
   if (is_extended(stream.siz) || !stream.main) return {};
   const bool sound = !report.has_errors();
   const Encodings encodings(stream, tiles, options.parsed);
-  encodings.check(options.profile.value_or(Profile::profile1), report);
+  if (options.profile || !options.as_claimed || stream.siz.rsiz == kRsizProfile0 || stream.siz.rsiz == kRsizProfile1) {
+    encodings.check(options.profile.value_or(Profile::profile1), report);
+  } else {
+    report.add({"rsiz", "Table C-1", Severity::warning, kProfileDocument}, {"Rsiz", stream.segments[0].offset + 4},
+               stream.siz.rsiz, "1 or 2 if the codestream is to go into a NITF");
+  }
   std::vector<Profile> met;
   for (const Profile profile : kPreferredEncodings) {
     Report trial;

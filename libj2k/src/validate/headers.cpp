@@ -71,7 +71,7 @@ std::string_view proper_place(uint16_t code, HeaderPlace place) {
   return "";
 }
 
-void check_indexes(const Segments& segments, uint16_t code, std::string_view field, Report& report) {
+void check_indexes(const Segments& segments, uint16_t code, std::string_view field, HeaderPlace place, Report& report) {
   const auto counts = [&](const MarkerSegment& segment) { return segment.code == code && !segment.body.empty(); };
   std::vector<const MarkerSegment*> series;
   for (const MarkerSegment& segment : segments)
@@ -84,7 +84,7 @@ void check_indexes(const Segments& segments, uint16_t code, std::string_view fie
                       fmt::format("{}, the next in its header", series[index - 1]->body[0] + 1));
   }
   // Some writers number PLT and PPT through all the parts of a tile.
-  if (!series.empty() && series[0]->body[0] != 0 && code != marker::PLT && code != marker::PPT)
+  if (!series.empty() && series[0]->body[0] != 0 && place != HeaderPlace::later_part)
     report.add({"marker-index", clause_of(code)}, {std::string(field), series[0]->offset + 4}, series[0]->body[0], 0);
 }
 
@@ -116,7 +116,7 @@ Where quantization_segment(const Segments& own, const Siz& siz, uint32_t compone
 
 bool check_quantization(const TileCoding& coding, const Segments& own, Report& report) {
   const uint32_t components = coding.siz().components.size();
-  int most_levels = 0;
+  int most_levels = coding.cod().style.levels;
   for (uint32_t component = 0; component < components; ++component)
     most_levels = std::max<int>(most_levels, coding.style(component).levels);
   bool enough = true;
@@ -131,9 +131,13 @@ bool check_quantization(const TileCoding& coding, const Segments& own, Report& r
       return place;
     };
     const size_t steps = quantization.steps.size(), subbands = 3 * style.levels + 1;
-    if (quantization.style != QuantizationStyle::derived && (steps < subbands || steps > 3U * most_levels + 1)) {
+    // A QCD serves the components with most levels, and a tile with fewer levels may go on using the main header's.
+    const std::string source = quantization_segment(own, coding.siz(), component).field;
+    const bool inherited = source != "QCC" && !find_segment(own, marker::QCD);
+    const size_t most_steps = source == "QCC" ? subbands : 3U * most_levels + 1;
+    if (quantization.style != QuantizationStyle::derived && (steps < subbands || steps > most_steps)) {
       enough &= steps > subbands;
-      report.add({"quantization-steps", "A.6.4", steps < subbands ? Severity::error : Severity::warning},
+      report.add({"quantization-steps", "A.6.4", steps > subbands && inherited ? Severity::warning : Severity::error},
                  where("number of step sizes"), steps, fmt::format("{}, for {} levels", subbands, style.levels));
     }
     if (style.wavelet <= kWavelet53 && style.reversible() != (quantization.style == QuantizationStyle::none)) {
@@ -216,7 +220,7 @@ void check_placement(const Segments& segments, HeaderPlace place, Report& report
                                                                  {marker::PPM, "Zppm"},
                                                                  {marker::PPT, "Zppt"}};
   for (const auto& [code, field] : kNumbered)
-    if (seen.contains(code)) check_indexes(segments, code, field, report);
+    if (seen.contains(code)) check_indexes(segments, code, field, place, report);
 }
 
 bool check_coding(const TileCoding& coding, const Segments& own, Report& report) {

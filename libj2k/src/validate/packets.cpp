@@ -122,7 +122,7 @@ class Walk {
         layout_(layout),
         facts_(facts),
         report_(report),
-        order_(layout, coding.progressions()) {}
+        order_(layout, coding.tile().poc.empty() ? coding.progressions() : std::vector<ProgressionChange>()) {}
 
   void run(std::span<const OpenPart> parts, bool whole) {
     const std::vector<size_t> packed_ends = gather_packed_headers(parts);
@@ -130,11 +130,20 @@ class Walk {
       // A PPT may hold the headers of later parts too.
       const bool lends =
           index + 1 < parts.size() && packed_ends[index + 1] == packed_ends[index] && stream_.ppm.empty();
-      if (!walk_part(parts[index], lends ? 0 : packed_ends[index])) return;
+      add_progressions(parts[index]);
+      const bool followed = walk_part(parts[index], lends ? 0 : packed_ends[index]);
+      facts_.losses.bit_planes = cut_blocks_ > 0 && followed;
+      if (!followed) return;
+      if (packed_ && packed_->position() > packed_ends[index]) {
+        report_.add({"packed-header-late", "Table 7-1", Severity::error, kProfileDocument},
+                    {"SOT", stream_.offset_of(stream_.parts[parts[index].index]), "a packed header of the tile-part"},
+                    "stored with a later tile-part", "stored before its packet");
+      }
     }
+    facts_.losses.packets = order_.next().has_value();
     if (!whole) return;
     plt_.finish();
-    if (order_.next()) {
+    if (facts_.losses.packets) {
       report_.add({"tile-incomplete", "B.9", Severity::warning},
                   {"SOT", facts_.offset, "the number of packets of the tile"}, sequence_, layout_.packet_count());
     }
@@ -149,6 +158,18 @@ class Walk {
     }
     if (!packed_bytes_.empty()) packed_.emplace(packed_bytes_);
     return ends;
+  }
+
+  // A tile's POC holds from the tile-part that has it, and no earlier.
+  void add_progressions(const OpenPart& part) {
+    const std::span<const ProgressionChange> all = coding_.tile().poc;
+    const size_t entry_bytes = 5 + 2 * stream_.siz.component_index_bytes();
+    for (const MarkerSegment& segment : part.segments) {
+      if (segment.code != marker::POC) continue;
+      const size_t count = std::min(segment.body.size() / entry_bytes, all.size() - progressions_);
+      order_.append(all.subspan(progressions_, count));
+      progressions_ += count;
+    }
   }
 
   void add_promises(const OpenPart& part) {
@@ -171,6 +192,11 @@ class Walk {
     for (bool first = true; body.remaining() > 0 || (packed_ && packed_->position() < packed_end); first = false) {
       const uint64_t start = body.position(), offset = data.origin() + start;
       const auto id = order_.next();
+      if (!id && progressions_ < coding_.tile().poc.size()) {
+        report_.add({"poc-late", "Table 7-1", Severity::error, kProfileDocument},
+                    {"POC", offset, "the POC of the packet"}, "in a later tile-part", "before the packet");
+        return false;
+      }
       if (!id) {
         report_.add({"packet-excess", "B.9"}, {"SOD", offset, "what follows the tile's last packet"},
                     body.remaining() ? fmt::format("{} bytes long", body.remaining()) : "more packed headers",
@@ -180,6 +206,7 @@ class Walk {
       facts_.lacks_plt |= !has_plt;
       if (sequence_ > 0 && first == (id->resolution == resolution_)) facts_.by_resolution = false;
       resolution_ = id->resolution;
+      facts_.parts_are_resolutions &= resolution_ == stream_.parts[part.index].sot.part;
       if (!read_packet(data, body, *id)) return false;
       by_plt = by_plt && plt_.keep(body.position() - start, offset);
       by_plm = by_plm && plm_.keep(body.position() - start, offset);
@@ -252,18 +279,25 @@ class Walk {
                 present ? "absent, as Scod says" : "present, as Scod says");
   }
 
-  // The first bit-plane has one pass and each later one three. Part 15 counts passes in another way.
+  // The first bit-plane has one pass and each later one three.
   void check_passes(const PacketHeaderReader& reader, const PacketId& id, uint64_t offset) {
-    if (is_extended(stream_.siz) || contributions_.empty()) return;
+    if (contributions_.empty()) return;
     const std::vector<BandLayout>& bands = layout_.components[id.component].resolutions[id.resolution].bands;
     const int shift = coding_.roi_shift(id.component);
     size_t band = 0;
     uint64_t band_end = reader.layout().blocks[0].size();
-    for (const Contribution& contribution : contributions_) {
-      while (contribution.block >= band_end) band_end += reader.layout().blocks[++band].size();
-      const BlockHistory& block = reader.block(contribution.block);
+    for (size_t next = 0; next < contributions_.size();) {
+      const uint32_t index = contributions_[next].block;
+      int added = 0;
+      for (; next < contributions_.size() && contributions_[next].block == index; ++next)
+        added += contributions_[next].passes;
+      while (index >= band_end) band_end += reader.layout().blocks[++band].size();
+      const BlockHistory& block = reader.block(index);
       const int most = std::max(3 * (bands[band].planes + shift - block.missing_planes) - 2, 0);
-      if (block.passes <= most) continue;
+      // An encoder may leave out last passes that add nothing, and the planes below a region of interest.
+      const auto is_cut = [&](int passes) { return passes > 0 && passes <= most - 3 * (shift + 1); };
+      cut_blocks_ += int{is_cut(block.passes)} - int{is_cut(block.passes - added)};
+      if (block.passes <= most || is_extended(stream_.siz)) continue;  // The extensions have other limits.
       return report_.add({"coding-passes", "B.10.5 and E.1"},
                          {"", offset, "the number of passes of a code-block in " + name_of(id)}, block.passes,
                          fmt::format("at most {}, for the bit-planes that its quantization gives", most));
@@ -282,6 +316,8 @@ class Walk {
   std::unordered_map<uint32_t, PacketHeaderReader> readers_;
   std::vector<Contribution> contributions_;
   uint64_t sequence_ = 0;
+  size_t progressions_ = 0;  // of the tile's own, that `order_` has been given
+  int64_t cut_blocks_ = 0;   // those that have passes, but lack a whole bit-plane so far
   uint8_t resolution_ = 0;
   bool cut_ = false;
 };

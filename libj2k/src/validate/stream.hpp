@@ -38,6 +38,13 @@ struct TileFacts {
   bool by_resolution = true;   ///< Each part holds one resolution, and no other part holds it.
   bool lacks_plt = false;      ///< Some of its packets are in no PLT.
   size_t most_short_plts = 0;  ///< In one header, leaving out those that are full.
+  size_t fewest_split_plts = SIZE_MAX;  ///< The same, of the headers that have more than one.
+  bool parts_are_resolutions = true;    ///< Each packet's resolution is the TPsot of its part.
+  // Offsets of the first of each, or 0:
+  uint64_t part_without_plt = 0;  ///< A tile-part that has packets, and no PLT of its own.
+  uint64_t running_zplt = 0;      ///< A Zplt that starts its header's PLTs, and is not 0.
+  uint64_t later_segment = 0;     ///< A segment other than PLT and COM in a later tile-part.
+  Losses losses;
   std::vector<uint64_t> coded_bytes_by_layer;
 };
 
@@ -46,6 +53,11 @@ void check_tile_parts(Stream& stream, uint64_t start, Report& report);
 
 /// A tile's SOT numbers, headers and packets. `parts` are indexes into `Stream::parts`.
 TileFacts check_tile(const Stream& stream, std::span<const uint32_t> parts, Report& report);
+
+/// What NPJE, EPJE and TPJE ask of the tile-parts and their pointers. `tiles` are in the order of their indexes.
+void check_layout(const Stream& stream, std::span<const TileFacts> tiles, Profile profile, bool parsed, Report& report);
+/// The first tile-parts follow the raster, as `encoding` asks under the rule `order`.
+void check_tile_order(std::span<const TileFacts> tiles, const Rule& order, std::string_view encoding, Report& report);
 
 /// Reports on the encoding that was asked for, and returns the preferred encodings whose limits are met.
 std::vector<Profile> check_encodings(const Stream& stream, std::span<const TileFacts> tiles,

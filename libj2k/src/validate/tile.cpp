@@ -45,14 +45,25 @@ std::optional<OpenPart> open_part(const Stream& stream, uint32_t index, bool fir
   return open;
 }
 
-void note_segments(const OpenPart& part, TileFacts& facts) {
+void note_segments(const Stream& stream, const OpenPart& part, TileFacts& facts) {
+  const uint64_t offset = stream.offset_of(stream.parts[part.index]);
+  const auto starts_plts = [](const MarkerSegment& segment) {
+    return segment.code == marker::PLT && !segment.body.empty() && segment.body[0] == 0;
+  };
+  const MarkerSegment* plt = find_segment(part.segments, marker::PLT);
+  if (!plt && part.body.length > 0 && !facts.part_without_plt) facts.part_without_plt = offset;
+  if (plt && std::ranges::none_of(part.segments, starts_plts) && !facts.running_zplt)
+    facts.running_zplt = plt->offset + 4;
   size_t short_plts = 0;
   for (const MarkerSegment& segment : part.segments) {
+    if (offset != facts.offset && segment.code != marker::PLT && segment.code != marker::COM && !facts.later_segment)
+      facts.later_segment = segment.offset;
     short_plts += segment.code == marker::PLT && segment.body.size() < kFullPlt;
     if (marker::is_known(segment.code) && !find_segment(facts.places, segment.code))
       facts.places.push_back({segment.code, {}, segment.offset});
   }
   facts.most_short_plts = std::max(facts.most_short_plts, short_plts);
+  if (short_plts > 1) facts.fewest_split_plts = std::min(facts.fewest_split_plts, short_plts);
   facts.has_data |= part.body.length > 0 || find_segment(part.segments, marker::PPT);
 }
 
@@ -81,13 +92,15 @@ TileFacts check_tile(const Stream& stream, std::span<const uint32_t> parts, Repo
     auto part = open_part(stream, index, index == parts[0], report);
     lost |= !part;
     whole &= !lost && !stream.parts[index].cut;
-    if (part) note_segments(*part, facts);
+    if (part) note_segments(stream, *part, facts);
     if (!lost) open.push_back(std::move(*part));
   }
   if (!stream.main || open.empty()) return facts;
   try {
     facts.header = read_header(open, *stream.main);
     const TileCoding coding(*stream.main, facts.header);
+    for (uint32_t component = 0; facts.has_data && component < stream.siz.components.size(); ++component)
+      facts.losses.irreversible |= !coding.reversible(component);
     if (!check_coding(coding, open[0].segments, report) || !stream.packets_readable || !facts.has_data) return facts;
     check_supported(coding);
     check_packets(stream, coding, open, whole, facts, report);

@@ -28,7 +28,7 @@ class Chain {
       report_.add({"eoc-missing", "A.4.4"}, {"EOC", offset, "the last marker"}, code ? marker::name(*code) : "absent",
                   "EOC");
     } else if (position + 2 < size_) {
-      report_.add({"trailing-data", "A.4.4", Severity::warning}, {"EOC", offset + 2, "the data after EOC"},
+      report_.add({"trailing-data", "A.4.4", is_padding(position + 2) ? Severity::warning : Severity::error}, {"EOC", offset + 2, "the data after EOC"},
                   fmt::format("{} bytes long", size_ - position - 2), "absent");
     }
     return code == marker::EOC;
@@ -38,6 +38,14 @@ class Chain {
   std::optional<uint64_t> code_at(uint64_t position) {
     cursor_.seek(position);
     return cursor_.peek(2);
+  }
+
+  // Some writers fill up a block with zeros. Those hold no marker, so EOC is still the last one.
+  bool is_padding(uint64_t from) {
+    constexpr uint64_t kLongestPadding = 64 << 10;
+    cursor_.seek(from);
+    return cursor_.remaining() <= kLongestPadding &&
+           std::ranges::all_of(cursor_.bytes(cursor_.remaining()), [](uint8_t byte) { return byte == 0; });
   }
 
   std::optional<uint64_t> find_sot(uint64_t from) {

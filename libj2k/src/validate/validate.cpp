@@ -95,6 +95,9 @@ std::vector<TileFacts> check_tiles(const Stream& stream, const Execution& execut
       report.add(std::move(found[index]));
       TileFacts& tile = facts[first + index];
       result.tile_has_data[tile.tile] = tile.has_data;
+      result.losses.irreversible |= tile.losses.irreversible;
+      result.losses.packets |= tile.losses.packets;
+      result.losses.bit_planes |= tile.losses.bit_planes;
       const std::vector<uint64_t> bytes = std::move(tile.coded_bytes_by_layer);
       std::vector<uint64_t>& sums = result.coded_bytes_by_layer;
       sums.resize(std::max(sums.size(), bytes.size()));

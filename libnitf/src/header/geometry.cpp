@@ -73,9 +73,17 @@ Complexity lowest_complexity(const File& file, uint64_t file_size, uint64_t grap
   if (is_legacy(file.format())) return legacy_complexity(file);
   constexpr int kLevels[] = {3, 5, 6, 7, 9};
   Complexity result{kLevels[0], {}};
-  const auto consider = [&](std::string_view feature, uint64_t value, std::array<uint64_t, 4> most) {
-    const int level = kLevels[std::lower_bound(most.begin(), most.end(), value) - most.begin()];
-    if (level > result.level) result = {level, fmt::format("{} is {}", feature, value)};
+  int agreed = result.level;  // The least that any writer gives.
+  using Most = std::array<uint64_t, 4>;
+  const auto level_of = [&](uint64_t value, Most most) { return kLevels[std::ranges::lower_bound(most, value) - most.begin()]; };
+  // `lenient` are the limits of the writers that allow more than the table does.
+  const auto consider = [&](std::string_view feature, uint64_t value, Most most, std::optional<Most> lenient = {}) {
+    const int level = level_of(value, most);
+    agreed = std::max(agreed, level_of(value, lenient.value_or(most)));
+    result.alternatives.insert(level);
+    if (level <= result.level) return;
+    result.level = level;
+    result.reason = fmt::format("{} is {}", feature, value);
   };
   for (const Segment& segment : file.images) {
     const Header& image = segment.subheader;
@@ -83,8 +91,11 @@ Complexity lowest_complexity(const File& file, uint64_t file_size, uint64_t grap
              {2048, 8192, 65536, 99999999});
     consider("a block's longer side",
              std::max(block_side(image, "NPPBH", "NCOLS"), block_side(image, "NPPBV", "NROWS")),
-             {2048, 8192, 8192, 8192});
-    consider("the number of bands", std::max(image.band_count(), 0), {9, 255, 255, 999});
+             {2048, 8192, 8192, 8192}, Most{2048, 8192, 99999999, 99999999});
+    consider("the number of bands", std::max(image.band_count(), 0), {9, 255, 255, 999}, Most{9, 256, 256, 999});
+    if (count(image, "NPPBH") == 0 || count(image, "NPPBV") == 0) result.alternatives.insert(9);
+    // The table has uncompressed RGB of more than 8 bits only from level 06, which GDAL and we pass over.
+    if (image.text("IREP") == "RGB" && image.raw("IC").starts_with('N') && count(image, "NBPP") > 8) result.alternatives.insert(6);
   }
   consider("the extent of the common coordinate system", common_extent(file), {2048, 8192, 65536, 100000000});
   consider("the file's size", file_size, {50 * kMiB - 1, 1024 * kMiB - 1, 2048 * kMiB - 1, 10240 * kMiB - 1});
@@ -92,7 +103,9 @@ Complexity lowest_complexity(const File& file, uint64_t file_size, uint64_t grap
   consider("the number of graphics", file.graphics.size(), {100, 100, 100, 100});
   consider("the size of all graphics", graphic_bytes, {kMiB, 2 * kMiB, 2 * kMiB, 2 * kMiB});
   consider("the number of texts", file.texts.size(), {32, 32, 32, 32});
-  consider("the number of DESs", file.des.size(), {10, 10, 50, 100});
+  consider("the number of DESs", file.des.size(), {10, 10, 50, 100}, Most{100, 100, 100, 100});
+  result.alternatives.erase(result.alternatives.begin(), result.alternatives.lower_bound(agreed));
+  result.alternatives.insert(agreed);
   return result;
 }
 

@@ -160,7 +160,8 @@ std::string length_field(const Piece& piece, std::string_view what, uint64_t len
 /// A file with its TREs packed, and its subheaders as bytes.
 class Plan {
  public:
-  explicit Plan(File file) : file_(std::move(file)) {
+  /// `original` is what the file was read from, if it was.
+  Plan(File file, j2k::SourcePtr original) : file_(std::move(file)), original_(std::move(original)), stated_level_(file_.header.integer_or("CLEVEL", 0)) {
     TrePacker(file_).run();
     for (const SegmentNames& names : segment_kinds()) {
       const std::vector<Segment>& segments = file_.segments(names.kind);
@@ -193,13 +194,27 @@ class Plan {
     total += header_size(header);
     header.set_raw("HL", fmt::format("{:06}", header_size(header)));
     header.set_raw("FL", fmt::format("{:012}", total));
-    header.set_raw("CLEVEL", fmt::format("{:02}", lowest_complexity(file_, total, graphic_bytes).level));
+    header.set_raw("CLEVEL", fmt::format("{:02}", complexity_level(total, graphic_bytes)));
     return to_bytes(header);
   }
 
   std::vector<Piece> pieces;
 
  private:
+  // A level that another writer chose in good faith stays, unless the file has grown to need a higher one.
+  int64_t complexity_level(uint64_t size, uint64_t graphic_bytes) const {
+    const Complexity lowest = lowest_complexity(file_, size, graphic_bytes);
+    if (!original_ || stated_level_ == lowest.level || !lowest.tolerates(stated_level_)) return lowest.level;
+    if (stated_level_ > lowest.level) return stated_level_;
+    try {
+      const bool grown = lowest.level > lowest_complexity(File::open(original_), original_->size(), graphic_bytes).level;
+      return grown ? lowest.level : stated_level_;
+    } catch (const j2k::Error& error) {
+      if (error.kind() != ErrorKind::limit) throw;
+      return lowest.level;
+    }
+  }
+
   void add(const Segment& segment, HeaderKind kind, size_t index) {
     const Header& subheader = segment.subheader;
     if (subheader.kind() != kind || is_legacy(subheader.format()) != is_legacy(file_.format())) {
@@ -211,6 +226,8 @@ class Plan {
   }
 
   File file_;
+  j2k::SourcePtr original_;
+  int64_t stated_level_;
 };
 
 /// The segments of `file` that have a producer, in file order, which packing TREs does not change.
@@ -225,8 +242,8 @@ std::vector<Segment*> producers(File& file) {
 }
 
 /// Writes again the headers and overflow that producers may have changed.
-void revise(j2k::Sink& out, const Plan& written, uint64_t header_length, File file) {
-  Plan plan(std::move(file));
+void revise(j2k::Sink& out, const Plan& written, uint64_t header_length, File file, j2k::SourcePtr original) {
+  Plan plan(std::move(file), std::move(original));
   const auto require = [](bool same) {
     if (!same) fail(ErrorKind::request, "a producer changed the size of a subheader or TRE after it was written");
   };
@@ -277,7 +294,7 @@ void File::write(j2k::Sink& sink, const WriteOptions& options) const {
   if (!options.rebuild && unchanged()) return sink.copy(*source_, {0, source_->size()});
   File edited = *this;
   const std::vector<Segment*> produced = producers(edited);
-  Plan plan(*this);
+  Plan plan(*this, source_);
   TailSink out(sink);
   out.write(as_bytes(plan.file_header()));
   const uint64_t header_length = out.size();
@@ -292,7 +309,7 @@ void File::write(j2k::Sink& sink, const WriteOptions& options) const {
       out.copy(*piece.segment->data, {0, piece.data_length});
     }
   }
-  if (!produced.empty()) revise(out, plan, header_length, std::move(edited));
+  if (!produced.empty()) revise(out, plan, header_length, std::move(edited), source_);
   move_rpf_offsets(out, *this, plan);
 }
 

@@ -57,16 +57,25 @@ void add_comments(tre::Group& event, std::span<const std::string> comments) {
 
 void set_original_j2klra(Header& image, std::optional<j2k::Profile> profile, int levels,
                          std::span<const double> rates) {
-  if (image.raw("IC").ends_with('D')) {  // High-throughput blocks are in none of its encodings, and have no layers.
+  // High-throughput blocks are in none of its encodings, and have no layers.
+  if (image.raw("IC").ends_with('D') || rates.size() > kMostLayers) {
     image.remove_tres("J2KLRA");
     return;
   }
   tre::Record record = tre::create("J2KLRA");
   record.set("ORIG", origin_code(profile)).set("NLEVELS_O", levels).set("NBANDS_O", image.band_count());
-  for (size_t layer = 0; layer < std::min(rates.size(), kMostLayers); ++layer) {
+  for (size_t layer = 0; layer < rates.size(); ++layer) {
     record.append("LAYERS").set("LAYER_ID", layer).set("BITRATE", std::clamp(rates[layer], 0.0, 37.0));
   }
   store(image, record);
+}
+
+void check_layer_count(int layers, std::optional<j2k::Profile> profile, j2k::Warnings& warnings) {
+  if (static_cast<size_t>(layers) <= kMostLayers) return;
+  if (profile == j2k::Profile::epje) {
+    support::fail(j2k::ErrorKind::request, "EPJE needs a J2KLRA (BPJ2K01.10 E.4.8), which counts at most {} layers, not {}", kMostLayers, layers);
+  }
+  support::warn(warnings, "J2KLRA counts at most {} layers, not {}, so it is left out and no encoding is claimed", kMostLayers, layers);
 }
 
 void set_parsed_j2klra(Header& image, std::optional<j2k::Profile> profile, int levels, int layers) {

@@ -39,6 +39,9 @@ void select_bands(Header& image, std::span<const uint32_t> bands, j2k::Warnings&
 /// The J2KLRA of a first compression, with one cumulative rate for each layer. Nothing, or Profile-1, is "other".
 /// A `Producer` may call it again with as many rates.
 void set_original_j2klra(Header& image, std::optional<j2k::Profile> profile, int levels, std::span<const double> rates);
+/// J2KLRA counts at most 999 layers, and `set_original_j2klra` writes none for more. This warns of that, or throws
+/// `request` for EPJE, which cannot do without one.
+void check_layer_count(int layers, std::optional<j2k::Profile> profile, j2k::Warnings& warnings);
 /// Marks an existing J2KLRA as parsed, and gives it the new levels and layers and the subheader's bands.
 void set_parsed_j2klra(Header& image, std::optional<j2k::Profile> profile, int levels, int layers);
 

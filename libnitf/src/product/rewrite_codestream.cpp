@@ -233,6 +233,7 @@ void supply_j2klra(Header& subheader, const Header& before, const Job& job, cons
   const j2k::ImageInfo& info = cut.info();
   if (info.high_throughput || subheader.find_tre("J2KLRA") || (info.layers > 1 && !job.options.profile)) return;
   if (!j2k::extension_names(info.rsiz).empty()) return;
+  check_layer_count(info.layers, job.options.profile, job.result.warnings);
   std::vector<uint64_t> bytes{info.codestream.length};
   if (info.layers > 1) bytes = j2k::inspect(cut.image()).bytes_by_layer;
   bytes.resize(info.layers);
@@ -245,7 +246,7 @@ void supply_j2klra(Header& subheader, const Header& before, const Job& job, cons
   Header original = before;
   describe_codestream(original, info);
   set_original_j2klra(original, std::nullopt, info.levels, rates);
-  subheader.tres().push_back(*original.find_tre("J2KLRA"));
+  if (const Tre* made = original.find_tre("J2KLRA")) subheader.tres().push_back(*made);
 }
 
 // Transcoding merges the layers, so their old rates would mislead.

@@ -44,6 +44,24 @@ void check_samples(const Subject& image) {
   require_bits("C", bits == 64, "64");
 }
 
+void check_luts(const Subject& image, int band) {
+  const Rule rule{"image-lut", Severity::error, "A-2"};
+  const std::string tables = fmt::format("NLUTS{}", band), role_field = fmt::format("IREPBAND{}", band);
+  const std::string_view representation = image.value("IREP"), role = image.value(role_field);
+  const int64_t count = image.header.integer_or(tables, 0);
+  if (representation == "RGB/LUT") {
+    image.require(count == 3, rule, tables, "3 for IREP RGB/LUT");
+  } else {
+    image.require(count > 0 || role != "LU", rule, tables, fmt::format("above 0, since {} is LU", role_field));
+  }
+  if (count == 0) return;
+  image.require(is_one_of(image.value("PVTYPE"), "INT|B"), {"image-lut"}, tables, "0 unless PVTYPE is INT or B");
+  if (is_legacy(image.header.format())) return;
+  image.require(!is_one_of(representation, "RGB|YCbCr601"), rule, tables, fmt::format("0 for IREP {}", representation));
+  image.require(representation != "MONO" || count <= 2, rule, tables, "at most 2 for IREP MONO");
+  image.require(count <= 3, {rule.name, Severity::warning}, tables, "at most 3: a fourth table is reserved");
+}
+
 void check_bands(const Subject& image) {
   const Rule rule{"image-representation", Severity::error, "A-2"};
   const std::string_view representation = image.value("IREP");
@@ -65,7 +83,7 @@ void check_bands(const Subject& image) {
                                                                   : "";
   std::vector<std::string_view> seen;
   for (int band = 1; band <= bands; ++band) {
-    const std::string name = fmt::format("IREPBAND{}", band), tables = fmt::format("NLUTS{}", band);
+    const std::string name = fmt::format("IREPBAND{}", band);
     const std::string_view letter = image.value(name);
     if (!letters.empty() && band <= 3 && !(is_legacy(image.header.format()) && letter.empty())) {
       image.require(is_one_of(letter, letters) && std::ranges::count(seen, letter) == 0,
@@ -74,10 +92,7 @@ void check_bands(const Subject& image) {
                                 representation));
       seen.push_back(letter);
     }
-    const int64_t count = image.header.integer_or(tables, 0);
-    image.require(representation != "RGB/LUT" || count == 3, {"image-lut"}, tables, "3 for IREP RGB/LUT");
-    image.require(count == 0 || is_one_of(image.value("PVTYPE"), "INT|B"), {"image-lut"}, tables,
-                  "0 unless PVTYPE is INT or B");
+    check_luts(image, band);
   }
 }
 
@@ -113,6 +128,13 @@ void check_rate(const Subject& image) {
   }
 }
 
+// Readers forgive a longitude past 180 degrees and a sixtieth minute or second; the standard does not.
+bool is_in_range(std::string_view corner, std::string_view system) {
+  if (system == "D") return corner.substr(8) <= "180.000";
+  if (!is_one_of(system, "G|C")) return true;
+  return corner.substr(7, 7) <= "1800000" && std::max({corner[2], corner[4], corner[10], corner[12]}) < '6';
+}
+
 void check_placement(const Subject& image) {
   const std::string_view scale = image.value("IMAG");
   image.require(is_decimal(scale.substr(scale.starts_with('/'))) && scale.find_first_of("123456789") != scale.npos,
@@ -125,9 +147,12 @@ void check_placement(const Subject& image) {
   for (const auto& [systems, form] : kForms) {
     // MGRS has no zone number at the poles, and may give fewer digits.
     if (!is_one_of(system, systems) || (system == "U" && corners.find(' ') != corners.npos)) continue;
-    for (size_t at = 0; at < corners.size(); at += form.size()) valid &= matches(corners.substr(at, form.size()), form);
+    for (size_t at = 0; at < corners.size(); at += form.size()) {
+ const std::string_view corner = corners.substr(at, form.size());
+ valid &= matches(corner, form) && is_in_range(corner, system);
+}
   }
-  image.require(valid, {"image-corners"}, "IGEOLO", fmt::format("four places in the form of ICORDS {}", quote(system)));
+  image.require(valid, {"image-corners"}, "IGEOLO", fmt::format("four places in the form and range of ICORDS {}", quote(system)));
 }
 
 void check_records(const Subject& image, const MaskTable& mask) {

@@ -91,7 +91,10 @@ void check_complexity(const File& file, const j2k::Source& source, const Subject
   for (const Segment& graphic : file.graphics) graphic_bytes += graphic.data->size();
   const Complexity lowest = lowest_complexity(file, source.size(), graphic_bytes);
   const int64_t stated = file.header.integer_or("CLEVEL", lowest.level);
-  if (stated < lowest.level) {
+  if (stated != lowest.level && lowest.tolerates(stated)) {
+    header.report({stated < lowest.level ? "clevel-too-low" : "clevel-too-high", Severity::warning, "A-10"}, "CLEVEL",
+                  fmt::format("{:02}, though other writers give {:02} too", lowest.level, stated));
+  } else if (stated < lowest.level) {
     header.report({"clevel-too-low", Severity::error, "A-10"}, "CLEVEL",
                   fmt::format("{:02}{}{}", lowest.level, lowest.reason.empty() ? "" : ", since ", lowest.reason));
   } else if (stated > lowest.level) {

@@ -3,6 +3,7 @@
 #include <charconv>
 #include <utility>
 
+#include "geo/support_data.hpp"
 #include "header/mask_table.hpp"
 #include "j2k/jp2.hpp"
 #include "support/checked.hpp"
@@ -30,11 +31,12 @@ struct Axis {
 };
 
 // Subsampled data may be shown at its own size, with square pixels, or at the size of the grid (8.2.1.4 to 8.2.1.6).
-void check_axis(const Subject& image, const Axis& axis, uint32_t least_spacing) {
+// A reduced image may not be blown up again: `finest` is the least step that its reduction leaves.
+void check_axis(const Subject& image, const Axis& axis, uint32_t least_spacing, uint32_t finest) {
   const int64_t size = image.header.integer_or(axis.size_field, 0),
                 block = image.header.integer_or(axis.block_field, 0);
   uint32_t step = axis.spacing;
-  for (const uint32_t other : {least_spacing, 1U})
+  for (const uint32_t other : {least_spacing, finest})
     if (size != axis.pixels(step) && size == axis.pixels(other)) step = other;
   image.require(size == axis.pixels(step), subheader_rule("codestream-size"), axis.size_field,
                 as_coded(axis.pixels(step)));
@@ -55,14 +57,16 @@ void check_axis(const Subject& image, const Axis& axis, uint32_t least_spacing) 
 
 void check_geometry(const Subject& image, const j2k::ImageInfo& info) {
   const uint32_t least = std::min(info.pixel_dx, info.pixel_dy);
+  const double reduction = std::max(std::ldexp(1, read_claim(image.header).removed_levels), 1 / geo::magnification(image.header));
+  const auto finest = static_cast<uint32_t>(std::min<double>(reduction, least));
   check_axis(
       image,
       {"NCOLS", "NBPR", "NPPBH", info.grid.x, info.grid.width, info.pixel_dx, info.first_tile.width, info.tiles_across},
-      least);
+      least, finest);
   check_axis(
       image,
       {"NROWS", "NBPC", "NPPBV", info.grid.y, info.grid.height, info.pixel_dy, info.first_tile.height, info.tiles_down},
-      least);
+      least, finest);
 }
 
 void check_samples(const Subject& image, const j2k::ImageInfo& info) {
@@ -83,10 +87,14 @@ void check_samples(const Subject& image, const j2k::ImageInfo& info) {
                 "RGB or MULTI, since the codestream has its own colour transform");
 }
 
-void check_comrat(const Subject& image, const j2k::ImageInfo& info) {
+void check_comrat(const Subject& image, const j2k::CodestreamValidation& codestream) {
+  const j2k::ImageInfo& info = *codestream.info;
   const std::string_view text = image.header.raw("COMRAT");
-  image.require(!text.starts_with('N') || info.reversible, subheader_rule("comrat-lossless"), "COMRAT",
-                "Vxyz or wxyz, since the 9-7 wavelet is not lossless");
+  const j2k::Losses& losses = codestream.losses;
+  image.require(!text.starts_with('N') || !losses.any(), subheader_rule("comrat-lossless"), "COMRAT",
+                fmt::format("Vxyz or wxyz, since {}", losses.irreversible ? "the 9-7 wavelet is not lossless"
+                                                      : losses.packets ? "a tile lacks its last packets"
+                                                                       : "code-blocks lack their last bit-planes"));
   const bool lettered = text.starts_with('N') || text.starts_with('V');
   const std::string_view digits = text.substr(lettered);
   const bool has_point = digits.find('.') != digits.npos;
@@ -101,8 +109,11 @@ void check_comrat(const Subject& image, const j2k::ImageInfo& info) {
   double samples = 0;
   for (const j2k::Component& component : info.components) samples += points / component.dx / component.dy;
   const double least = actual / points, most = actual * info.components.size() / samples;
+  // It may be a target that was not reached, but no target is far above the samples' depth.
+  const double depth = std::ranges::max(info.components, {}, &j2k::Component::bits).bits;
+  const bool impossible = stated > 2 * std::max({most, depth, 8.0});
   image.require(stated >= (1 - kTolerance) * least - unit && stated <= (1 + kTolerance) * most + unit,
-                subheader_rule("comrat-rate", Severity::warning), "COMRAT",
+                subheader_rule("comrat-rate", impossible ? Severity::error : Severity::warning), "COMRAT",
                 fmt::format("about {}{:0{}.0f}: the codestream has {:.2f} bits for each pixel of each band",
                             text.substr(0, lettered), actual / unit, digits.size(), actual));
 }
@@ -123,6 +134,23 @@ bool forbids_boxes(std::optional<Profile> profile) {
   return profile == Profile::npje || profile == Profile::epje || profile == Profile::tpje;
 }
 
+void check_palette(const Subject& image, const std::vector<j2k::PaletteColumn>& palette) {
+  const Rule rule = subheader_rule("codestream-palette");
+  const int64_t tables = image.header.integer_or("NLUTS1", 0);
+  if (tables == 0) return image.report(rule, "NLUTS1", "above 0: the JP2 palette belongs in the subheader too");
+  // Other depths are scaled or split between tables, and the boxes may put the columns in any order.
+  if (std::ssize(palette) != tables || std::ranges::any_of(palette, [](const auto& column) { return column.bits != 8 || column.is_signed; })) return;
+  for (int64_t table = 1; table <= tables; ++table) {
+    const Field* lut = image.header.find(fmt::format("LUTD1_{}", table));
+    const auto is_copied = [&](const j2k::PaletteColumn& column) {
+      return lut->raw.size() >= column.values.size() &&
+             std::equal(column.values.begin(), column.values.end(), lut->raw.begin(), [](int64_t value, uint8_t entry) { return value == entry; });
+    };
+    if (lut && std::ranges::none_of(palette, is_copied))
+      image.report(rule, lut->name, lut->offset, "unlike every column of the JP2 palette", "a copy of one");
+  }
+}
+
 void check_boxes(const Subject& image, const j2k::Source& data, std::optional<Profile> profile,
                  const j2k::Limits& limits) {
   if (forbids_boxes(profile)) {
@@ -131,9 +159,7 @@ void check_boxes(const Subject& image, const j2k::Source& data, std::optional<Pr
                  fmt::format("a bare codestream in {}", to_string(*profile)));
   }
   const auto file = j2k::read_jp2(data, limits);
-  image.require(!file || file->palette.empty() || image.header.integer_or("NLUTS1", 0) > 0,
-                subheader_rule("codestream-palette"), "NLUTS1",
-                "above 0: the JP2 palette belongs in the subheader too");
+  if (file && !file->palette.empty()) check_palette(image, file->palette);
 }
 
 void check_mask(const Subject& image, const MaskTable& mask, const std::vector<bool>& has_data) {
@@ -196,7 +222,7 @@ j2k::CodestreamValidation check_jpeg2000(const Subject& image, const ValidationO
   }
   check_geometry(image, *codestream.info);
   check_samples(image, *codestream.info);
-  if (!image.segment->truncated) check_comrat(image, *codestream.info);
+  if (!image.segment->truncated) check_comrat(image, codestream);
   check_code(image, codestream, profile);
   check_j2klra(image, codestream, options);
   return codestream;

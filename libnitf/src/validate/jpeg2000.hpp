@@ -15,11 +15,13 @@ j2k::CodestreamValidation check_jpeg2000(const Subject& image, const ValidationO
 struct Claim {
   std::optional<j2k::Profile> profile;
   bool parsed = false;
+  int removed_levels = 0;
 };
 Claim read_claim(const Header& image);
 
-/// J2KLRA, and what it implies for COMRAT and IMAG. `codestream.info` must be set.
-void check_j2klra(const Subject& image, const j2k::CodestreamValidation& codestream, const ValidationOptions& options);
+/// J2KLRA, and what it implies for COMRAT and IMAG. `codestream.info` must be set. The encodings that
+/// ORIG rules out are taken from `codestream.profiles`.
+void check_j2klra(const Subject& image, j2k::CodestreamValidation& codestream, const ValidationOptions& options);
 
 /// For an image of any compression.
 void check_ichipb(const Subject& image);

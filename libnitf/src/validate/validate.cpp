@@ -24,7 +24,7 @@ void attempt(std::string_view rule, uint64_t start, j2k::Findings& findings, con
   try {
     check();
   } catch (const j2k::Error& error) {
-    if (error.kind() == ErrorKind::request) throw;
+    if (error.kind() == ErrorKind::request || error.kind() == ErrorKind::io) throw;
     const bool unsupported = error.kind() == ErrorKind::unsupported;
     findings.push_back(support::finding_from(unsupported                        ? "not-checked"
                                              : error.kind() == ErrorKind::limit ? "over-limit"
@@ -72,6 +72,14 @@ void check_stacks(const File& file, const Codestreams& codestreams, j2k::Finding
   }
 }
 
+// Clause 8 and Appendices A and B of the profile bind every encoding, so an image that breaks them meets none.
+bool breaks_every_encoding(const j2k::Finding& finding, size_t image) {
+  constexpr std::string_view kFamilies[] = {"codestream-", "comrat-", "ichipb-", "mask-", "j2klra-count", "j2klra-layer", "j2klra-rate", "j2klra-growth", "image-reduction", "image-comrat", "image-mode", "image-lut", "tre-repeated"};
+  const bool of_rule = std::ranges::any_of(kFamilies, [&](std::string_view start) { return finding.rule.starts_with(start); });
+  return finding.severity == Severity::error && (of_rule || (finding.rule.starts_with("tre-") && finding.field.starts_with("J2KLRA"))) &&
+         finding.message.starts_with(place_name(HeaderKind::image, image) + ':');
+}
+
 std::vector<j2k::Profile> check_images(const File& file, const ValidationOptions& options,
                                        const j2k::Execution& execution, j2k::Findings& findings) {
   Codestreams codestreams(file.images.size());
@@ -83,7 +91,8 @@ std::vector<j2k::Profile> check_images(const File& file, const ValidationOptions
     check_ichipb(image);
     if (is_one_of(image.value("IC"), kJpeg2000Codes)) {
       attempt("unreadable", start, findings, [&] { codestreams[index] = check_jpeg2000(image, options, execution); });
-      const std::vector<j2k::Profile>& own = codestreams[index].profiles;
+      std::vector<j2k::Profile>& own = codestreams[index].profiles;
+      if (std::ranges::any_of(findings, [&](const j2k::Finding& it) { return breaks_every_encoding(it, index); })) own.clear();
       if (!met) met = own;
       std::erase_if(*met, [&](j2k::Profile profile) { return std::ranges::count(own, profile) == 0; });
     } else if (const Tre* stale = image.header.find_tre("J2KLRA")) {
@@ -106,13 +115,9 @@ std::vector<j2k::Profile> check_images(const File& file, const ValidationOptions
 void check_source(const j2k::SourcePtr& source, const ValidationOptions& options, const j2k::Execution& execution,
                   j2k::Validation& result) {
   if (!is_nitf(*source) && j2k::is_jpeg2000(*source)) {
-    result = j2k::validate(source, {options.profile, options.parsed, options.limits}, execution);
-    for (j2k::Finding& finding : result.findings) {
-      // ISO's own Profile-0 test streams claim no profile; only a NITF must.
-      if (options.profile || finding.rule != "rsiz" || finding.found != "0") continue;
-      finding.severity = Severity::warning;
-      finding.message += " inside a NITF";
-    }
+    const j2k::ValidateOptions bare{
+        .profile = options.profile, .parsed = options.parsed, .limits = options.limits, .as_claimed = true};
+    result = j2k::validate(source, bare, execution);
     if (options.deep)
       check_decoding([&] { return Image(source, {.limits = options.limits}); }, 0, execution, result.findings);
     return;
@@ -121,6 +126,7 @@ void check_source(const j2k::SourcePtr& source, const ValidationOptions& options
   try {
     file = File::open(source, options.limits);
   } catch (const j2k::Error& error) {
+    if (error.kind() == ErrorKind::io) throw;
     result = unreadable(error.what());
     return;
   }
@@ -158,6 +164,17 @@ j2k::Validation validate(const j2k::SourcePtr& source, const ValidationOptions& 
 }
 
 j2k::Validation unreadable(const std::string& why) { return {{support::finding_from("unreadable", "", why, 0)}, {}}; }
+
+std::string unchecked_json(std::string_view file, std::string_view why) {
+  using namespace values;
+  Value result = object();
+  add(result, "file", file);
+  add(result, "valid", Value());
+  add(result, "profiles", list());
+  add(result, "findings", list());
+  add(result, "error", why);
+  return to_json(result);
+}
 
 std::string_view to_string(j2k::Severity severity) {
   return severity == j2k::Severity::error ? "error" : severity == j2k::Severity::warning ? "warning" : "note";

@@ -158,6 +158,8 @@ TEST_CASE("one changed value in a marker segment raises its rule") {
       {"SOT", 5, {9}, "marker-range", "Isot"},
       {"TLM", 4, {1}, "marker-index", "Ztlm"},
       {"COD", 9, {6}, "quantization-steps", "QCD"},
+      {"COC", 6, {3}, "quantization-steps", "QCC"},
+      {"PLT", 4, {9}, "marker-index", "Zplt"},
       {"COD", 13, {0}, "quantization-wavelet", "QCD"},
       {"COD", 8, {1}, "colour-transform-bands", "SGcod"},
       {"QCD", 4, {0}, "coding-passes", ""},
@@ -189,6 +191,7 @@ TEST_CASE("one change to the packets or the end raises its rule") {
   const uint64_t size = good.bytes.size();
   good.with(size - 1, {0}).raises("eoc-missing", "EOC");
   good.spliced(size, 0, {0}).raises("trailing-data", "EOC", kWarning);
+  good.spliced(size, 0, good.bytes).raises("trailing-data", "EOC");
   good.spliced(size - 50, 50).raises("truncated", "Psot");
   good.spliced(30, size - 30).raises("truncated", "SIZ");
   good.with(good.at("SOT", 1) + 6, {0, 0, 0, 0}).raises("psot-zero", "Psot", kWarning);
@@ -235,6 +238,12 @@ TEST_CASE("one change raises each rule of the encodings") {
   npje.with(cod + 7, {21}).as(Profile::tpje).raises("layers", "COD");
   npje.with(cod + 8, {1}).as(Profile::tpje).raises("colour-transform", "COD");
   npje.with(cod + 9, {4}).raises("levels", "COD");
+  npje.with(cod + 9, {4}).raises("quantization-steps", "QCD");
+  npje.with(cod + 7, {4}).raises("tile-incomplete", "SOT");
+  npje.with(siz + 28, {2}).as(Profile::tpje).raises("tile-size", "XTsiz x YTsiz");
+  npje.with(siz + 5, {0}).as(Profile::lpje).raises("rsiz", "Rsiz");
+  npje.with(siz + 5, {0}).as(Profile::spje).raises("rsiz", "Rsiz");
+  npje.with(siz + 5, {3}).as(Profile::lpje).raises("rsiz", "Rsiz");
   npje.with(cod + 10, {3}).raises("block-size", "COD");
   npje.with(cod + 12, {8}).raises("block-style", "COD");
   npje.with(npje.at("QCD") + 4, {0x60}).raises("guard-bits", "QCD");
@@ -264,6 +273,59 @@ TEST_CASE("one change raises each rule of the encodings") {
   as(Profile::npje, [](auto& it) { it.tiles[1].coding.block_style = 1; }).raises("tile-cod", "COD", kWarning);
   as(Profile::npje, [](auto& it) { it.registration = {{}, {}}; }).raises("crg", "CRG", kWarning);
   as(Profile::tpje, [](auto& it) { it.region = {{0, 0, 8, 8}}; }).raises("rgn", "RGN", kWarning);
+}
+
+TEST_CASE("EPJE and TPJE have a tile-part for each resolution, with its own PLT") {
+  const Sample good = made(Profile::epje);
+  const uint64_t last = good.at("SOT", 11), plt = good.at("PLT", 3);
+  good.swapped(4).raises("tile-order", "Isot");
+  const Sample short_tile = good.spliced(last, good.bytes.size() - 2 - last);
+  short_tile.raises("tile-part-count", "SOT");
+  short_tile.as(Profile::tpje).raises("tile-part-count", "SOT");
+  expect_finding(short_tile.check(true).findings, "tile-part-count", "SOT");
+  good.with(plt + 4, {1}).raises("plt-index", "Zplt");
+  good.with(plt + 1, {0x64}).raises("plt-count", "PLT");
+  good.with(plt + 1, {0x6F}).raises("tile-part-markers", "");
+  general([](auto& it) { it.tiles[1].coding.block_style = 1; }).as(Profile::epje).raises("tile-coding", "COD");
+
+  // A PLT for each of three layers, of which the last becomes a comment.
+  const Sample npje = made(Profile::npje);
+  npje.with(npje.at("COD") + 5, {1}).with(npje.at("PLT", 2) + 1, {0x64}).as(Profile::tpje).raises("plt-count", "PLT");
+}
+
+TEST_CASE("an EPJE tile has all its parts, even where they are empty") {
+  const Sample sample = made(Profile::epje, [](auto& it) { it.leave_empty = [](const Rect& tile) { return tile.x > 0; }; });
+  CHECK_THAT(listed(sample.check().findings), Catch::Equals(""));
+  CHECK(inspect(Image(open_view(sample.bytes))).tile_parts.size() == 12);
+}
+
+TEST_CASE("a POC or a packed header may not follow its packet") {
+  const Sample good = general([](EncodeOptions& it) {
+    it.tile_parts = EncodeOptions::TileParts::by_layer;
+    it.packet_headers = EncodeOptions::PacketHeaders::ppt;
+    it.tiles[0].progression_changes = {{}};
+    it.tlm = false;
+  });
+  REQUIRE(good.check().valid());
+  // Moves the first segment of this name from the first tile-part's header to the start of the second's.
+  const auto delayed = [&](std::string_view name) {
+    Sample copy = good;
+    const uint64_t from = good.at(name), length = 2 + (good.bytes[from + 2] << 8 | good.bytes[from + 3]);
+    const uint64_t first = good.at("SOT"), second = good.at("SOT", 1), third = good.at("SOT", 2);
+    const auto at = [&](uint64_t offset) { return copy.bytes.begin() + offset; };
+    std::rotate(at(from), at(from + length), at(second + 12));
+    const auto psot = [](uint64_t value) { return Bytes{0, uint8_t(value >> 16), uint8_t(value >> 8), uint8_t(value)}; };
+    return copy.with(first + 6, psot(second - first - length)).with(second - length + 6, psot(third - second + length));
+  };
+  delayed("POC").raises("poc-late", "POC");
+  delayed("PPT").raises("packed-header-late", "SOT");
+}
+
+TEST_CASE("a codestream that claims no profile is held to one only on request") {
+  const Sample wide = made(Profile::lpje, [](auto& it) { it.main.coding.levels = 1; });
+  CHECK(validate(open_view(wide.bytes), {.as_claimed = true}).valid());
+  CHECK_FALSE(validate(open_view(wide.bytes), {.profile = Profile::profile1, .as_claimed = true}).valid());
+  CHECK_FALSE(validate(open_view(wide.with(wide.at("SIZ") + 5, {2}).bytes), {.as_claimed = true}).valid());
 }
 
 TEST_CASE("a parsed file may be reduced") {

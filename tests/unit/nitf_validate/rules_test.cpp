@@ -1,5 +1,6 @@
 // Each rule between a subheader and its codestream, raised by one change to a good file.
 #include "header/mask_table.hpp"
+#include "nitf/repack.hpp"
 #include "nitf/tre.hpp"
 #include "nitf/validate.hpp"
 #include "product/metadata.hpp"
@@ -78,7 +79,8 @@ TEST_CASE("one changed field disagrees with the codestream") {
       {"PVTYPE", "SI ", "codestream-pixel-type"},  {"NBPR", "0003", "codestream-blocks"},
       {"NPPBH", "1000", "codestream-blocks"},      {"NPPBV", "0040", "codestream-blocks", kWarning},
       {"IREP", "YCbCr601", "codestream-colour"},   {"IC", "CD", "codestream-compression", kWarning},
-      {"COMRAT", "N500", "comrat-rate", kWarning}, {"IMAG", "/2 ", "ichipb-scale", kWarning},
+      {"COMRAT", "N010", "comrat-rate", kWarning}, {"IMAG", "/2 ", "ichipb-scale"},
+{"IMAG", "2.0", "ichipb-scale", kWarning},{"COMRAT", "V999", "comrat-rate"},
   };
   const std::string good = written(coded_file());
   for (const Case& change : cases)
@@ -106,19 +108,93 @@ TEST_CASE("one change to J2KLRA or ICHIPB raises its rule") {
                  kWarning);
   expect_finding(check(in_tre(good, "ICHIPB", 16, "00000041")), "ichipb-corner", "ICHIPB/OP_ROW_11");
   expect_finding(check(in_tre(good, "ICHIPB", 216, "00000500")), "ichipb-corner", "ICHIPB/FI_COL_12");
-  expect_finding(check(in_tre(good, "ICHIPB", 2, "0002")), "ichipb-scale", "ICHIPB/SCALE_FACTOR", kWarning);
+  expect_finding(check(in_tre(good, "ICHIPB", 2, "0002")), "ichipb-scale", "ICHIPB/SCALE_FACTOR");
 
   const auto mark_parsed = [](Segment& it) { product::set_parsed_j2klra(it.subheader, Profile::npje, 5, 20); };
   const std::string parsed = edited(file, mark_parsed);
   CHECK_THAT(listed(check(parsed)), Catch::Equals(""));
-  expect_finding(check(in_tre(parsed, "J2KLRA", 1, "04")), "j2klra-growth", "J2KLRA/NLEVELS_I", kWarning);
+  expect_finding(check(in_tre(parsed, "J2KLRA", 1, "04")), "j2klra-growth", "J2KLRA/NLEVELS_I");
   expect_finding(check(in_tre(parsed, "J2KLRA", 1, "06")), "image-reduction", "IMAG");
   expect_finding(check(in_tre(parsed, "J2KLRA", 1, "06")), "comrat-lossless", "COMRAT");
   const std::string chip = edited(coded_file({.profile = Profile::profile1, .image_offset = {5, 0}}), [&](Segment& it) {
     mark_parsed(it);
     it.subheader.remove_tres("ICHIPB");
   });
-  expect_finding(check(chip), "ichipb-absent", "ICHIPB", kWarning);
+  expect_finding(check(chip), "ichipb-absent", "ICHIPB");
+  expect_finding(check(in_tre(chip, "J2KLRA", 0, "7")), "ichipb-absent", "ICHIPB", kWarning);
+  expect_finding(check(edited(file,
+                              [](Segment& it) {
+                                j2k::Warnings none;
+                                product::add_history(it.subheader, nullptr, std::vector<std::string>{"Spatial Chip"}, none);
+                                it.subheader.remove_tres("ICHIPB");
+                              })),
+                 "ichipb-absent", "ICHIPB");
+}
+
+TEST_CASE("the corners of ICHIPB make one shape in both images") {
+  constexpr size_t kOutput = 16, kFull = 112, kNumber = 12;  // Each has row and column of 11, 12, 21 and 22.
+  const std::string good = written(coded_file()), half = "00000000.500";
+  expect_finding(check(in_tre(good, "ICHIPB", kOutput + 3 * kNumber, half)), "ichipb-corner", "ICHIPB/OP_COL_12");
+  expect_finding(check(in_tre(good, "ICHIPB", kFull + 4 * kNumber, half)), "ichipb-corner", "ICHIPB/FI_ROW_21");
+  expect_finding(check(in_tre(good, "ICHIPB", kFull + 7 * kNumber, "00000900")), "ichipb-corner", "ICHIPB/FI_COL_22");
+}
+
+TEST_CASE("a TRE that describes the whole image comes once") {
+  for (const char* tag : {"J2KLRA", "ICHIPB"}) {
+    const std::string twice = edited(coded_file(), [&](Segment& it) {
+      const Tre copy = *it.subheader.find_tre(tag);
+      it.subheader.tres().push_back(copy);
+    });
+    expect_finding(check(twice), "tre-repeated", tag, kWarning);
+    expect_finding(check(in_tre(twice, tag, 0, "1")), "tre-repeated", tag);
+  }
+}
+
+TEST_CASE("EPJE and TPJE are met only with the J2KLRA that they ask for") {
+  const auto meets = [](const std::string& bytes, Profile profile) {
+    return std::ranges::count(validate(source_of(bytes)).profiles, profile) == 1;
+  };
+  const File file = coded_file({.profile = Profile::epje, .main = {.colour_transform = false}});
+  const std::string good = written(file), bare = edited(file, [](Segment& it) { it.subheader.remove_tres("J2KLRA"); });
+  CHECK((meets(good, Profile::epje) && meets(good, Profile::tpje)));
+  expect_finding(check(bare, {Profile::epje}), "j2klra-absent", "J2KLRA");
+  CHECK_FALSE(meets(bare, Profile::epje));
+  const std::string lpje = in_tre(good, "J2KLRA", 0, "6");
+  for (const Profile profile : {Profile::epje, Profile::tpje}) {
+    expect_finding(check(lpje, {profile}), "j2klra-claim", "J2KLRA/ORIG");
+    CHECK_FALSE(meets(lpje, profile));
+  }
+  expect_finding(check(in_tre(good, "J2KLRA", 0, "4")), "j2klra-claim", "J2KLRA/ORIG", kWarning);
+  CHECK(validate(source_of(patched(good, "NROWS", "00000039"))).profiles.empty());
+}
+
+TEST_CASE("J2KLRA's rates are those of the layers") {
+  const std::string good = written(coded_file());
+  std::string all_highest = good;
+  for (size_t layer = 0; layer < 20; ++layer) all_highest = in_tre(all_highest, "J2KLRA", 14 + 12 * layer, "37.000000");
+  expect_finding(check(all_highest), "j2klra-layer", "J2KLRA/BITRATE");
+  const std::string empty_first = written(coded_file({.rates = std::vector{0.001}}));
+  expect_finding(check(in_tre(empty_first, "J2KLRA", 14, "02.000000")), "j2klra-rate", "J2KLRA/BITRATE");
+}
+
+TEST_CASE("N needs every bit-plane of every code-block") {
+  const File cut = coded_file({.lossless = false, .rate = 1, .main = {.coding = {.reversible = true}}});
+  CHECK(validate(source_of(written(cut))).valid());
+  expect_finding(check(patched(written(cut), "COMRAT", "N")), "comrat-lossless", "COMRAT");
+}
+
+TEST_CASE("a reduced image has the size and IMAG of its reduction") {
+  j2k::MemorySink sink;
+  repack(source_of(written(coded_file())), {.request = {.reduce = 2}}, sink);
+  const j2k::Bytes& bytes = sink.bytes();
+  const std::string good(bytes.begin(), bytes.end());
+  CHECK_THAT(listed(check(good)), Catch::Equals(""));
+  expect_finding(check(patched(good, "NCOLS", "00001100")), "codestream-size", "NCOLS");
+  const std::string no_chip = edited(opened(good), [](Segment& it) { it.subheader.remove_tres("ICHIPB"); });
+  for (const char* wrong : {"1.0", "/2", "/8"}) {
+    expect_finding(check(patched(no_chip, "IMAG", wrong)), "image-reduction", "IMAG");
+    expect_finding(check(patched(good, "IMAG", wrong)), "ichipb-scale", "IMAG");
+  }
 }
 
 TEST_CASE("masks are flags, and agree with the tiles") {
@@ -147,6 +223,23 @@ TEST_CASE("what the container may not hold") {
   stack.images.pop_back();
   add_coded(stack, {.main = {.coding = {.block_style = 1}}}).subheader.set("ILOC", Location{40, 0});
   expect_finding(check(written(stack)), "segments-differ", "", kWarning);
+}
+
+TEST_CASE("a failure to read is thrown, wherever it falls") {
+  struct Failing final : j2k::Source {
+    Failing(j2k::SourcePtr bytes, uint64_t end) : whole(std::move(bytes)), good(end) {}
+    uint64_t size() const override { return whole->size(); }
+    void read(uint64_t offset, std::span<uint8_t> out) const override {
+      if (offset + out.size() > good) throw j2k::Error(j2k::ErrorKind::io, "the line is down");
+      whole->read(offset, out);
+    }
+    j2k::SourcePtr whole;
+    uint64_t good;
+  };
+  const std::string good = written(coded_file());
+  for (const size_t end : {size_t{0}, size_t{500}, good.size() / 2, good.size() - 1})
+    CHECK_THROWS_WITH(validate(std::make_shared<Failing>(source_of(good), end)), "the line is down");
+  CHECK(unchecked_json("a", "why") == R"({"file":"a","valid":null,"profiles":[],"findings":[],"error":"why"})");
 }
 
 TEST_CASE("what cannot be read or decoded is a finding") {

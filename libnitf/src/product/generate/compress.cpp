@@ -28,10 +28,25 @@ int depth_of(const j2k::RasterInfo& info) { return std::ranges::max(info.bands, 
 
 double samples_in(const j2k::RasterInfo& info) { return 1.0 * info.width * info.height * info.bands.size(); }
 
-Fidelity fidelity_of(const j2k::EncodePlan& plan) {
+/// The largest quantization step that the options give to any tile or band, or 0.
+double coarsest_step(const j2k::EncodeOptions& coding) {
+  double step = 0;
+  const auto include = [&](const j2k::EncodeOptions::Header& header) {
+    step = std::max(step, header.coding.step.value_or(0));
+    for (const auto& entry : header.components) step = std::max(step, entry.second.step.value_or(0));
+  };
+  include(coding.main);
+  for (const auto& entry : coding.tiles) include(entry.second);
+  return step;
+}
+
+/// Visually lossless is the rate of Table D-17, or all that there is of an image that was quantized finely: to one
+/// sample value, or to 12 bits of a deeper range.
+Fidelity fidelity_of(const j2k::EncodePlan& plan, const j2k::EncodeOptions& coding, const j2k::RasterInfo& info) {
   if (plan.lossless) return Fidelity::lossless;
   const double rate = plan.target_rates.back();
-  return rate == 0 || rate >= kVisuallyLosslessRate ? Fidelity::visually_lossless : Fidelity::lossy;
+  const bool fine = coarsest_step(coding) <= std::exp2(std::max(depth_of(info) - 12, 0));
+  return fine && (rate == 0 || rate >= kVisuallyLosslessRate) ? Fidelity::visually_lossless : Fidelity::lossy;
 }
 
 /// The encoding that was asked for is claimed, unless it is TPJE or none and a stricter one is met (Table F-17).
@@ -193,7 +208,7 @@ Compression::Part Compression::plan_part(uint32_t top, uint32_t height, uint32_t
 
 void Compression::describe(Header& image) const {
   describe_codestream(image, codestream_info(pixels_->info(), parts_.front().plan), masked());
-  set_comrat(image, fidelity_of(parts_.front().plan), 0);
+  set_comrat(image, fidelity_of(parts_.front().plan, coding_, pixels_->info()), 0);
 }
 
 void Compression::install(File& file, size_t index, const Header* before, Workshop& workshop) const {
@@ -203,6 +218,7 @@ void Compression::install(File& file, size_t index, const Header* before, Worksh
   if (plan.rsiz == 0) {
     support::warn(warnings, "these coding options go beyond Profile-1 (Rsiz is 0), so the NITF is not compliant");
   }
+  check_layer_count(plan.layers, coding_.profile, warnings);
   if (coding_.nodata && !plan.lossless) {
     support::warn(warnings,
                   "lossy coding cannot keep the pad value (BPJ2K01.10 8.5.2); only whole tiles of it are masked");
@@ -249,7 +265,7 @@ void Compression::add_support_data(Header& image, const Header* before, const Pa
   if (!wants_history(image, before)) return;
   constexpr const char* kFidelities[] = {"Num Lossless Comp", "Vis Lossless Comp", "Lossy Comp"};
   std::vector<std::string> comments{
-      kFidelities[static_cast<size_t>(fidelity_of(part.plan))], part.plan.reversible ? "5-3R Filter" : "9-7I Filter",
+      kFidelities[static_cast<size_t>(fidelity_of(part.plan, part.coding, part.info))], part.plan.reversible ? "5-3R Filter" : "9-7I Filter",
       fmt::format("Orig {} Cmp", profile && *profile <= j2k::Profile::tpje ? to_string(*profile) : "Other Profile")};
   if (masked()) comments.emplace_back("Mask Added");
   if (!masked() && before && is_masked(*before)) comments.emplace_back("Mask Removed");
@@ -276,7 +292,7 @@ Producer Compression::producer(const Part& part, Workshop& workshop) const {
       fail(ErrorKind::request, "the image takes {} bytes, too many for one segment; split it with --segment-rows",
            sink.size());
     }
-    set_comrat(image, fidelity_of(result.plan), result.bytes);
+    set_comrat(image, fidelity_of(result.plan, part.coding, part.info), result.bytes);
     describe_encoding(image, result.plan, part.coding.profile, layer_rates(result));
     workshop.done_samples += samples_in(part.info);
     workshop.result.codestreams.push_back(result);

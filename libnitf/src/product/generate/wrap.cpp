@@ -1,7 +1,9 @@
 #include <algorithm>
 
+#include "header/field_value.hpp"
 #include "j2k/inspect.hpp"
 #include "j2k/jpx.hpp"
+#include "j2k/validate.hpp"
 #include "product/generate/assembly.hpp"
 #include "product/generate/picture.hpp"
 #include "product/metadata.hpp"
@@ -31,6 +33,14 @@ std::string_view reason_for_boxes(const j2k::Jp2& jp2, const PictureInfo& pictur
   return std::ranges::any_of(jp2.channels, moves) ? "a channel order or opacity" : "";
 }
 
+/// A reversible wavelet is not enough: every packet header must be there, and show that no bit-plane was cut.
+bool is_lossless(const j2k::CodestreamValidation& codestream) {
+  const auto loses_data = [](const j2k::Finding& finding) {
+    return is_one_of(finding.rule, "truncated|packet-header|packet-length|coded-data|unreadable|over-limit");
+  };
+  return codestream.info && codestream.info->reversible && !codestream.losses.any() && std::ranges::none_of(codestream.findings, loses_data);
+}
+
 void describe_layers(Header& subheader, const j2k::Image& image, bool boxed, j2k::Warnings& warnings) {
   const j2k::ImageInfo& info = image.info();
   const double per_byte = 8.0 / info.width / info.height / static_cast<double>(info.components.size());
@@ -44,9 +54,11 @@ void describe_layers(Header& subheader, const j2k::Image& image, bool boxed, j2k
   }
   using product::Fidelity;
   const Fidelity lossy = rates.back() >= kLeastVisuallyLosslessRate ? Fidelity::visually_lossless : Fidelity::lossy;
-  product::set_comrat(subheader, info.reversible ? Fidelity::lossless : lossy, info.codestream.length);
+  const j2k::CodestreamValidation checked = j2k::validate(image.source());
+  product::set_comrat(subheader, is_lossless(checked) ? Fidelity::lossless : lossy, info.codestream.length);
   if (!j2k::extension_names(info.rsiz).empty()) return;
-  std::vector<j2k::Profile> profiles = j2k::profiles_met(image);
+  product::check_layer_count(info.layers, std::nullopt, warnings);
+  std::vector<j2k::Profile> profiles = checked.profiles;
   if (boxed) std::erase_if(profiles, [](j2k::Profile profile) { return profile < j2k::Profile::lpje; });
   product::set_original_j2klra(subheader, profiles.empty() ? std::nullopt : std::optional(profiles[0]), info.levels,
                                rates);
