@@ -10,7 +10,13 @@ target_include_directories(nitf
 target_link_libraries(nitf PUBLIC nitfkit::j2k PRIVATE fmt::fmt)
 set_source_files_properties(src/version.cpp PROPERTIES COMPILE_DEFINITIONS NITFKIT_VERSION="${PROJECT_VERSION}")
 
-# libcurl is loaded on first use and needs only its header.
+# Only the headers of Boost.Iostreams are used, under another name: see src/input/iostreams/private_boost.hpp.
+find_path(NITFKIT_BOOST_HEADERS boost/iostreams/stream_buffer.hpp REQUIRED)
+file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/renamed)
+file(CREATE_LINK ${NITFKIT_BOOST_HEADERS}/boost ${CMAKE_CURRENT_BINARY_DIR}/renamed/nitfkit_private SYMBOLIC)
+target_include_directories(nitf SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/renamed)
+
+# libcurl, libbz2, liblzma and libzstd are loaded on first use and need only their headers.
 foreach(library z pugixml GeographicLib jpeg)
   nitfkit_link_quickest(nitf ${library})
 endforeach()

@@ -1,295 +1,253 @@
 #include "input/http_client.hpp"
 
-#include <curl/curl.h>
+#include <sys/eventfd.h>
 
 #include <algorithm>
-#include <array>
-#include <cinttypes>
-#include <cstdio>
-#include <cstdlib>
-#include <numeric>
-#include <optional>
-#include <thread>
 
-#include "nitf/version.hpp"
-#include "support/lazy_library.hpp"
+#include "input/interruption.hpp"
+#include "input/settings.hpp"
+#include "support/fail.hpp"
 
-// These check argument types by wrapping the functions in macros, which calls through pointers cannot use.
-#undef curl_easy_setopt
-#undef curl_easy_getinfo
-#undef curl_multi_setopt
+namespace nitf::http {
+namespace {
 
-namespace nitf {
-namespace http {
+constexpr int kMostRedirects = 10, kMostRefusals = 2;
+/// A server that has never answered is more likely a wrong address than a passing fault.
+constexpr int kRetriesOfFirstContact = 2;
+constexpr std::chrono::milliseconds kFirstPause{250}, kLongestPause{16000};
+constexpr std::chrono::seconds kLongestRetryAfter{300};
 
-using j2k::ErrorKind;
-using support::fail;
-
-constexpr size_t kConnections = 16;
-constexpr long kMostRedirects = 10;
-constexpr std::chrono::milliseconds kFirstPause{100}, kLongestPause{3200};
-
-struct Curl {
-  support::LazyLibrary library{"libcurl.so.4"};
-  NITFKIT_LAZY_FUNCTION(curl_global_init);
-  NITFKIT_LAZY_FUNCTION(curl_easy_init);
-  NITFKIT_LAZY_FUNCTION(curl_easy_cleanup);
-  NITFKIT_LAZY_FUNCTION(curl_easy_setopt);
-  NITFKIT_LAZY_FUNCTION(curl_easy_getinfo);
-  NITFKIT_LAZY_FUNCTION(curl_easy_header);
-  NITFKIT_LAZY_FUNCTION(curl_easy_strerror);
-  NITFKIT_LAZY_FUNCTION(curl_multi_init);
-  NITFKIT_LAZY_FUNCTION(curl_multi_cleanup);
-  NITFKIT_LAZY_FUNCTION(curl_multi_add_handle);
-  NITFKIT_LAZY_FUNCTION(curl_multi_remove_handle);
-  NITFKIT_LAZY_FUNCTION(curl_multi_perform);
-  NITFKIT_LAZY_FUNCTION(curl_multi_poll);
-  NITFKIT_LAZY_FUNCTION(curl_multi_info_read);
-  CURLcode started = curl_global_init(CURL_GLOBAL_DEFAULT);
-};
-
-const Curl& curl() {
-  static const Curl loaded;
-  if (loaded.started != CURLE_OK) fail(ErrorKind::io, "libcurl did not start");
-  return loaded;
+template <class... Args>
+[[noreturn]] void fail_io(fmt::format_string<Args...> format, Args&&... args) {
+  support::fail(j2k::ErrorKind::io, format, std::forward<Args>(args)...);
 }
 
-/// One request in flight.
-class Transfer {
- public:
-  Transfer(CURLM* multi, size_t index, j2k::ByteRange range) : index(index), range(range), multi_(multi) {
-    if (!easy_) throw std::bad_alloc();
-    body.reserve(range.length);
-  }
-  Transfer(const Transfer&) = delete;
-  Transfer& operator=(const Transfer&) = delete;
-  ~Transfer() {
-    api_.curl_multi_remove_handle(multi_, easy_);
-    api_.curl_easy_cleanup(easy_);
-  }
-
-  void start(const std::string& url, std::chrono::milliseconds timeout) {
-    set(CURLOPT_URL, url.c_str());
-    set(CURLOPT_PROTOCOLS_STR, "http,https");
-    // A redirect may not take an encrypted request into the clear.
-    set(CURLOPT_REDIR_PROTOCOLS_STR, url[4] == ':' ? "http,https" : "https");
-    set(CURLOPT_FOLLOWLOCATION, 1L);
-    set(CURLOPT_MAXREDIRS, kMostRedirects);
-    set(CURLOPT_RANGE, fmt::format("{}-{}", range.offset, range.end() - 1).c_str());
-    set(CURLOPT_USERAGENT, fmt::format("nitfkit/{}", version()).c_str());
-    set(CURLOPT_NOSIGNAL, 1L);
-    set(CURLOPT_CONNECTTIMEOUT_MS, static_cast<long>(timeout.count()));
-    set(CURLOPT_LOW_SPEED_LIMIT, 64L);
-    set(CURLOPT_LOW_SPEED_TIME, static_cast<long>(std::chrono::ceil<std::chrono::seconds>(timeout).count()));
-    set(CURLOPT_WRITEFUNCTION, &Transfer::receive);
-    set(CURLOPT_WRITEDATA, this);
-    if (const char* bundle = std::getenv("CURL_CA_BUNDLE"); bundle && *bundle) set(CURLOPT_CAINFO, bundle);
-    if (api_.curl_multi_add_handle(multi_, easy_) != CURLM_OK) fail(ErrorKind::io, "libcurl refused a request");
-  }
-
-  bool is(const CURL* easy) const { return easy == easy_; }
-
-  long status() const {
-    long code = 0;
-    api_.curl_easy_getinfo(easy_, CURLINFO_RESPONSE_CODE, &code);
-    return code;
-  }
-
-  /// Of the last response; empty if absent.
-  std::string header(const char* name) const {
-    curl_header* found = nullptr;
-    return api_.curl_easy_header(easy_, name, 0, CURLH_HEADER, -1, &found) == CURLHE_OK ? found->value : "";
-  }
-
-  const size_t index;
-  const j2k::ByteRange range;
-  j2k::Bytes body;
-
- private:
-  template <class Value>
-  void set(CURLoption option, Value value) {
-    const CURLcode code = api_.curl_easy_setopt(easy_, option, value);
-    if (code != CURLE_OK) fail(ErrorKind::io, "libcurl refused an option: {}", api_.curl_easy_strerror(code));
-  }
-
-  /// Stops the transfer at the first byte that was not asked for.
-  static size_t receive(char* bytes, size_t /*one*/, size_t count, void* self) {
-    auto& transfer = *static_cast<Transfer*>(self);
-    if (count > transfer.range.length - transfer.body.size()) return 0;
-    transfer.body.insert(transfer.body.end(), bytes, bytes + count);
-    return count;
-  }
-
-  const Curl& api_ = curl();
-  CURLM* multi_;
-  CURL* easy_ = api_.curl_easy_init();
-};
-
-/// What tells one version of a remote file from another.
-struct Version {
-  uint64_t size = 0;
-  std::string tag, modified;
-
-  bool matches(const Version& other) const {
-    if (size != other.size) return false;
-    if (!tag.empty() && !other.tag.empty()) return tag == other.tag;
-    return modified.empty() || other.modified.empty() || modified == other.modified;
-  }
-};
-
-bool may_pass(CURLcode code) {
-  constexpr std::array kCodes{CURLE_COULDNT_CONNECT, CURLE_OPERATION_TIMEDOUT, CURLE_PARTIAL_FILE,
-                              CURLE_GOT_NOTHING,     CURLE_SEND_ERROR,         CURLE_RECV_ERROR,
-                              CURLE_HTTP2,           CURLE_HTTP2_STREAM,       CURLE_SSL_CONNECT_ERROR};
-  return std::find(kCodes.begin(), kCodes.end(), code) != kCodes.end();
-}
-
-bool may_pass(long status) {
+bool status_may_pass(long status) {
   return status == 408 || status == 429 || status == 500 || (status >= 502 && status <= 504);
 }
 
-std::string_view advice(long status) {
-  if (status == 401 || status == 403) return ": access is denied; check the credentials, or sign the URL again";
-  if (status == 404 || status == 410) return ": there is no such file; check the URL";
-  return "";
+std::string_view body_text(const Response& response) {
+  return {reinterpret_cast<const char*>(response.body.data()), response.body.size()};
 }
 
-[[noreturn]] void fail_changed() {
-  fail(ErrorKind::io, "the file changed on the server while it was being read; try again when it is at rest");
+std::string describe_refusal(const Response& response, bool s3) {
+  const long status = response.status;
+  std::string text = fmt::format("the server answered with HTTP status {}", status);
+  if (const std::string code = s3_error_code(body_text(response)); !code.empty()) text += " (" + code + ")";
+  if (status == 404 || status == 410) return text + ": there is no such file; check the URL";
+  if (status == 400 && body_text(response).find("SSL certificate") != std::string_view::npos)
+    return text + ": it wants a client certificate that it knows; set NITFKIT_CLIENT_CERT and NITFKIT_CLIENT_KEY";
+  if (status != 401 && status != 403) return text;
+  return text + (s3 ? ": access is denied; check the AWS credentials, or for a public bucket set AWS_NO_SIGN_REQUEST=YES"
+                    : ": access is denied; check the credentials, or sign the URL again");
 }
 
-}  // namespace http
+/// These answer a request for several ranges with the whole file.
+bool is_object_store(const Response& response) {
+  return response.fields.contains("x-amz-request-id") || response.fields.contains("x-ms-request-id") ||
+         response.fields.contains("x-guploader-uploadid");
+}
 
-using namespace http;
+[[noreturn]] void fail_changed(std::string_view more = {}) {
+  fail_io("the file changed on the server while it was being read; try again when it is at rest{}", more);
+}
 
-class HttpClient::State {
- public:
-  State(std::string url, const InputOptions& options) : url_(std::move(url)), options_(options) {
-    if (!multi_) throw std::bad_alloc();
+}  // namespace
+
+Client::Client(Route route, const InputOptions& options, std::optional<Version> version)
+    : route_(std::move(route)),
+      retries_(options.retries),
+      checks_version_(options.check_version && variable_is_on("NITFKIT_HTTP_CHECK_VERSION", true)),
+      version_(std::move(version)),
+      wake_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)),
+      transfers_(options.timeout) {
+  if (!wake_) support::fail_errno("prepare a download");
+  if (route_.is_s3()) many_ranges_ = ManyRanges::refused;
+}
+
+j2k::Bytes Client::fetch_start(uint64_t length) { return wait_for({.ranges = {{0, length}}}); }
+
+std::string Client::ask_bucket(const std::string& query) {
+  const j2k::Bytes bytes = wait_for({.query = query});
+  return {bytes.begin(), bytes.end()};
+}
+
+j2k::Bytes Client::wait_for(Job job) {
+  waiting_.push_back(std::move(job));
+  for (const Clock::time_point began = Clock::now();; check_interruption(began))
+    if (std::vector<Fetched> done = step(); !done.empty()) return std::move(done[0].bytes);
+}
+
+std::vector<Fetched> Client::step() {
+  start_waiting();
+  for (auto& [id, response] : transfers_.collect(kPatience, wake_.get()))
+    judge(std::move(active_.extract(id).mapped()), std::move(response));
+  eventfd_t wakes = 0;
+  eventfd_read(wake_.get(), &wakes);
+  return std::exchange(complete_, {});
+}
+
+void Client::wake() const { eventfd_write(wake_.get(), 1); }
+
+void Client::cancel() {
+  transfers_.cancel();
+  waiting_.clear();
+  active_.clear();
+  complete_.clear();
+  if (many_ranges_ == ManyRanges::on_trial) many_ranges_ = ManyRanges::untried;
+}
+
+void Client::start_waiting() {
+  while (!waiting_.empty() && active_.size() < Transfers::kMostAtOnce && Clock::now() >= not_before_) {
+    const bool many = waiting_.front().ranges.size() > 1;
+    if (many && many_ranges_ == ManyRanges::on_trial) return;
+    Job job = std::move(waiting_.front());
+    waiting_.pop_front();
+    if (many && many_ranges_ == ManyRanges::untried) many_ranges_ = ManyRanges::on_trial;
+    if (many && many_ranges_ == ManyRanges::refused)
+      ask_one_by_one(job);
+    else
+      start(std::move(job));
   }
-  ~State() { api_.curl_multi_cleanup(multi_); }
+}
 
-  uint64_t size() const { return version_ ? version_->size : 0; }
+void Client::start(Job job) {
+  if (!job.redirected) job.by_shortcut = shortcut_ && job.refusals == 0;
+  const Url url = job.redirected.value_or(job.by_shortcut && shortcut_ ? *shortcut_ : route_.start(job.query));
+  if (url.scheme != "http" && url.scheme != "https") fail_io("the endpoint must start with http:// or https://");
+  job.sent = route_.address_of(url);
+  std::vector<j2k::ByteRange> ranges = job.ranges;
+  if (!job.received.empty()) ranges = {{ranges[0].offset + job.received.size(), ranges[0].length - job.received.size()}};
+  transfers_.start(next_id_, job.sent, ranges);
+  active_.emplace(next_id_++, std::move(job));
+}
 
-  std::vector<j2k::Bytes> fetch(std::span<const j2k::ByteRange> ranges) {
-    std::vector<j2k::Bytes> results(ranges.size());
-    std::vector<size_t> waiting(ranges.size());
-    std::iota(waiting.begin(), waiting.end(), size_t{0});
-    std::vector<int> failures(ranges.size());
-    auto pause = kFirstPause;
-    while (true) {
-      const std::vector<Failure> failed = run(ranges, waiting, results);
-      if (waiting.empty()) return results;
-      for (const Failure& failure : failed) {
-        if (++failures[failure.index] > options_.retries) {
-          fail(ErrorKind::io, "cannot fetch byte {} after {} tries: {}", ranges[failure.index].offset,
-               failures[failure.index], failure.reason);
-        }
-      }
-      std::this_thread::sleep_for(pause);
-      pause = std::min(pause * 2, kLongestPause);
-    }
+void Client::judge(Job job, Response response) {
+  const long status = response.status;
+  const bool many = job.ranges.size() > 1, throttled = status == 429 || status == 503;
+  if (many && many_ranges_ == ManyRanges::on_trial) many_ranges_ = ManyRanges::untried;
+  const std::string region = route_.is_s3() ? response.field("x-amz-bucket-region") : "";
+  const bool refused_by_s3 = status == 400 || status == 403 || (status / 100 == 3 && !region.empty());
+  const bool stale_shortcut = job.by_shortcut && (status / 100 == 4 || response.unreachable) && !throttled;
+
+  if (many && response.is_multipart() && response.failure.empty()) return accept_parts(job, response);
+  if (many && many_ranges_ != ManyRanges::taken && response.redirect.empty() && !throttled && status != 403) {
+    many_ranges_ = ManyRanges::refused;
+    return ask_one_by_one(job);
   }
-
- private:
-  struct Failure {
-    size_t index;
-    std::string reason;
-  };
-
-  /// Fetches the `waiting` ranges, and starts no more after a failure. What is left stays in `waiting`.
-  std::vector<Failure> run(std::span<const j2k::ByteRange> ranges, std::vector<size_t>& waiting,
-                           std::vector<j2k::Bytes>& results) {
-    std::vector<Failure> failed;
-    std::vector<std::unique_ptr<Transfer>> active;
-    size_t next = 0;
-    while (true) {
-      for (; failed.empty() && next < waiting.size() && active.size() < kConnections; ++next) {
-        active.push_back(std::make_unique<Transfer>(multi_, waiting[next], ranges[waiting[next]]));
-        active.back()->start(url_, options_.timeout);
-      }
-      if (active.empty()) break;
-      const CURLMsg done = wait_for_one();
-      const auto found =
-          std::find_if(active.begin(), active.end(), [&](auto& one) { return one->is(done.easy_handle); });
-      Transfer& transfer = **found;
-      if (std::optional<std::string> reason = judge(transfer, done.data.result)) {
-        failed.push_back({transfer.index, *reason});
-      } else {
-        results[transfer.index] = std::move(transfer.body);
-      }
-      active.erase(found);
-    }
-    waiting.erase(waiting.begin(), waiting.begin() + static_cast<ptrdiff_t>(next));
-    for (const Failure& failure : failed) waiting.insert(waiting.begin(), failure.index);
-    return failed;
+  if (job.refusals < kMostRefusals &&
+      (stale_shortcut || (refused_by_s3 && route_.learn_from_refusal(job.sent, region)))) {
+    // Redirects often lead to a signed address that expires, so the address that the user gave is asked again.
+    ++job.refusals;
+    shortcut_.reset();
+    job.redirected.reset();
+    return waiting_.push_front(std::move(job));
   }
-
-  CURLMsg wait_for_one() {
-    for (int count = 0;;) {
-      if (api_.curl_multi_perform(multi_, &count) != CURLM_OK) break;
-      if (const CURLMsg* message = api_.curl_multi_info_read(multi_, &count)) return *message;
-      if (api_.curl_multi_poll(multi_, nullptr, 0, 1000, nullptr) != CURLM_OK) break;
-    }
-    fail(ErrorKind::io, "libcurl failed while waiting for the server");
+  if (status_may_pass(status) || response.failure_may_pass) return try_again(std::move(job), response);
+  if (status / 100 == 3 && !response.field("location").empty()) return follow(std::move(job), response);
+  if (!response.failure.empty()) fail_io("cannot fetch the file: {}", response.failure);
+  if (many) {
+    many_ranges_ = ManyRanges::refused;
+    return ask_one_by_one(job);
   }
+  if (status == 416 && !job.ranges.empty()) {  // the file is empty, or has shrunk
+    check_version(response, 0);
+    return complete_.push_back({});
+  }
+  if (status != 200 && status != 206) fail_io("{}", describe_refusal(response, route_.is_s3()));
+  if (!job.ranges.empty()) return accept(std::move(job), std::move(response));
+  if (response.too_long) fail_io("a page of the server's listing is too long");
+  complete_.push_back({0, std::move(response.body)});
+}
 
-  /// Nothing for a good answer, or the reason for a failure that may pass. Any other failure is thrown.
-  std::optional<std::string> judge(Transfer& transfer, CURLcode code) {
-    const long status = transfer.status();
-    if (may_pass(status)) return fmt::format("the server answered with HTTP status {}", status);
-    if (may_pass(code)) return api_.curl_easy_strerror(code);
-    if (code == CURLE_UNSUPPORTED_PROTOCOL && status / 100 == 3) {
-      fail(ErrorKind::io, "the server redirects to a protocol other than http or https, or from https to http");
-    }
-    if (code != CURLE_OK && code != CURLE_WRITE_ERROR) {
-      fail(ErrorKind::io, "cannot fetch the file: {}", api_.curl_easy_strerror(code));
-    }
-    if (status == 416) {
-      if (version_) fail_changed();
-      transfer.body.clear();
-      version_.emplace();
-    } else if (status == 200 || status == 206) {
-      accept(transfer, status == 200, code == CURLE_WRITE_ERROR);
+void Client::follow(Job job, const Response& response) {
+  const Url target(response.redirect);
+  if (target.scheme != "https" && (target.scheme != "http" || scheme_of(job.sent.url) != "http"))
+    fail_io("the server redirects to a protocol other than http or https, or from https to http");
+  if (++job.redirects > kMostRedirects) fail_io("the server redirects more than {} times", kMostRedirects);
+  job.redirected = target;
+  waiting_.push_front(std::move(job));
+}
+
+void Client::try_again(Job job, const Response& response) {
+  const std::string reason =
+      status_may_pass(response.status) ? describe_refusal(response, route_.is_s3()) : response.failure;
+  const int allowed = response.unreachable && !version_ ? std::min(retries_, kRetriesOfFirstContact) : retries_;
+  if (++job.failures > allowed) {
+    fail_io("cannot fetch byte {} after {} tries: {}", job.ranges.empty() ? 0 : job.ranges[0].offset, job.failures,
+            reason);
+  }
+  if (response.retry_after > kLongestRetryAfter)
+    fail_io("{}, and asks to be left alone for {} seconds; try again then", reason, response.retry_after.count());
+  const std::chrono::milliseconds pause = std::min(kFirstPause * (1 << std::min(job.failures - 1, 16)), kLongestPause);
+  // All requests wait, since a server that is overloaded gains nothing if only one does.
+  not_before_ = std::max({not_before_, Clock::now() + pause, Clock::now() + response.retry_after});
+  job.redirected.reset();
+  job.redirects = 0;
+  waiting_.push_front(std::move(job));
+}
+
+void Client::accept(Job job, Response response) {
+  j2k::ByteRange& asked = job.ranges[0];
+  const uint64_t first = asked.offset + job.received.size();
+  ContentRange sent{{0, response.body.size()}, response.body.size()};
+  if (response.status == 206) {
+    const std::optional<ContentRange> stated = parse_content_range(response.field("content-range"));
+    if (!stated) fail_io("the server's Content-Range gives no size; download the file and read the copy");
+    sent = *stated;
+  } else if (response.too_long || first != 0) {
+    fail_io("the server ignores range requests; download the file and read the copy");
+  }
+  check_version(response, sent.size);
+  if (response.too_long || sent.range != j2k::ByteRange{first, response.body.size()})
+    fail_io("the server did not send the range that was asked for, from byte {}", first);
+  if (job.redirected) shortcut_ = job.redirected;
+  if (is_object_store(response)) many_ranges_ = ManyRanges::refused;
+
+  asked.length = std::min(asked.length, sent.size - asked.offset);
+  if (job.received.empty())
+    job.received = std::move(response.body);
+  else
+    job.received.insert(job.received.end(), response.body.begin(), response.body.end());
+  if (job.received.size() == asked.length) return complete_.push_back({asked.offset, std::move(job.received)});
+  waiting_.push_front({.ranges = job.ranges, .received = std::move(job.received)});
+}
+
+void Client::accept_parts(const Job& job, const Response& response) {
+  const std::vector<Part> parts = parse_parts(body_text(response));
+  for (const Part& part : parts) check_version(response, part.place.size);
+  if (job.redirected) shortcut_ = job.redirected;
+  // A server may join parts, change their order or leave some out.
+  Job lacking;
+  for (const j2k::ByteRange& range : job.ranges) {
+    const auto part = std::find_if(parts.begin(), parts.end(), [&](const Part& one) {
+      return one.place.range.offset <= range.offset && range.end() <= one.place.range.end();
+    });
+    if (part == parts.end()) {
+      lacking.ranges.push_back(range);
     } else {
-      fail(ErrorKind::io, "the server answered with HTTP status {}{}", status, advice(status));
+      const uint8_t* first = response.body.data() + part->start + (range.offset - part->place.range.offset);
+      complete_.push_back({range.offset, j2k::Bytes(first, first + range.length)});
     }
-    return std::nullopt;
   }
+  many_ranges_ = lacking.ranges.size() < job.ranges.size() ? ManyRanges::taken : ManyRanges::refused;
+  if (!lacking.ranges.empty()) waiting_.push_front(std::move(lacking));
+}
 
-  void accept(const Transfer& transfer, bool whole_file, bool too_long) {
-    Version version{transfer.body.size(), transfer.header("ETag"), transfer.header("Last-Modified")};
-    uint64_t first = 0, last = 0;
-    if (whole_file && (too_long || transfer.range.offset != 0)) {
-      fail(ErrorKind::io, "the server ignores range requests; download the file and read the copy");
-    }
-    const std::string range = transfer.header("Content-Range");
-    if (!whole_file &&
-        std::sscanf(range.c_str(), "bytes %18" SCNu64 "-%18" SCNu64 "/%18" SCNu64, &first, &last, &version.size) != 3) {
-      fail(ErrorKind::io, "the server's Content-Range gives no size; download the file and read the copy");
-    }
-    if (version_ && !version_->matches(version)) fail_changed();
-    const uint64_t end = std::min(transfer.range.end(), version.size);
-    if (too_long || version.size > INT64_MAX || first != transfer.range.offset || first + transfer.body.size() != end) {
-      fail(ErrorKind::io, "the server did not send the range that was asked for, from byte {}", transfer.range.offset);
-    }
-    if (!version_) version_ = std::move(version);
-  }
+void Client::ask_one_by_one(const Job& job) {
+  for (auto range = job.ranges.rbegin(); range != job.ranges.rend(); ++range) waiting_.push_front({.ranges = {*range}});
+}
 
-  const Curl& api_ = curl();
-  std::string url_;
-  InputOptions options_;
-  CURLM* multi_ = api_.curl_multi_init();
-  std::optional<Version> version_;
-};
+void Client::check_version(const Response& response, uint64_t size) {
+  const Version found{size, std::string(opaque_tag(response.field("etag"))), response.field("last-modified")};
+  if (!version_) version_ = found;
+  const Version& known = *version_;
+  if (size != known.size) fail_changed();
+  const bool by_tag = !found.tag.empty() && !known.tag.empty();
+  const bool same = by_tag ? found.tag == known.tag
+                           : found.modified.empty() || known.modified.empty() || found.modified == known.modified;
+  if (!same && checks_version_)
+    fail_changed(", or set NITFKIT_HTTP_CHECK_VERSION=NO if its replicas differ only in ETag or date");
+}
 
-HttpClient::HttpClient(const std::string& url, const InputOptions& options)
-    : state_(std::make_unique<State>(url, options)) {}
-
-HttpClient::~HttpClient() = default;
-
-std::vector<j2k::Bytes> HttpClient::fetch(std::span<const j2k::ByteRange> ranges) { return state_->fetch(ranges); }
-
-uint64_t HttpClient::size() const { return state_->size(); }
-
-}  // namespace nitf
+}  // namespace nitf::http

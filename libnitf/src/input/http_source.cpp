@@ -1,218 +1,245 @@
-// The cache holds stretches of the file that never overlap, so no byte is fetched twice while it stays there. Bytes
-// that nobody asked for are fetched only to save round trips, and only within a budget that follows what was asked.
+// Readers announce what they will read (`Source::prefetch`), and that is cut into requests at once. A thread fetches
+// them some way ahead of the reads, so the network and the decoder work side by side. It ends when nothing is left.
 #include "input/http_source.hpp"
 
 #include <algorithm>
-#include <list>
-#include <map>
+#include <condition_variable>
 #include <mutex>
+#include <thread>
 
 #include "input/http_client.hpp"
+#include "input/interruption.hpp"
+#include "input/per_process.hpp"
+#include "input/range_planner.hpp"
 #include "support/fail.hpp"
 
 namespace nitf {
+namespace http {
 namespace {
 
-using j2k::ByteRange;
+constexpr uint64_t kFirstRequest = uint64_t{16} << 10;  ///< Usually holds the file's and the codestream's headers.
+constexpr uint64_t kLongestRequest = uint64_t{2} << 20;
 
-constexpr uint64_t kKiB = 1024;
-constexpr uint64_t kFirstRequest = 16 * kKiB;  ///< Usually holds the file's and the codestream's headers.
-constexpr uint64_t kLeastRequest = 512;
-constexpr uint64_t kLongestRequest = 2048 * kKiB;
-constexpr uint64_t kHeaderReadAhead = 2 * kKiB;
-constexpr uint64_t kWidestGap = 16 * kKiB;  ///< Ranges closer than this are worth one request.
-constexpr uint64_t kFreeSurplus = 160 * kKiB;
-constexpr uint64_t kSurplusDivisor = 8;
-constexpr uint64_t kStretchOverhead = 128;
-
-class HttpSource final : public j2k::Source {
+/// One process's connections and cache.
+class Download {
  public:
-  HttpSource(const std::string& url, const InputOptions& options)
-      : client_(url, options), capacity_(std::max(options.cache_bytes, 8 * kFirstRequest)) {
-    fetch({{0, kFirstRequest}});
-    size_ = client_.size();
+  Download(std::unique_ptr<Client> client, uint64_t cache_bytes, j2k::Bytes start)
+      : client_(std::move(client)),
+        capacity_(std::max(cache_bytes, 8 * kFirstRequest)),
+        cache_(client_->version().size, capacity_),
+        planner_(cache_, client_->version().size, std::min(kLongestRequest, capacity_ / 8)) {
+    if (start.empty()) return;
+    cache_.expect({0, start.size()}, false);
+    cache_.store(0, std::move(start));
+  }
+  Download(const Download&) = delete;
+  Download& operator=(const Download&) = delete;
+
+  ~Download() {
+    {
+      const std::lock_guard lock(mutex_);
+      closing_ = true;
+    }
+    client_->wake();
+    if (fetcher_.joinable()) fetcher_.join();
   }
 
-  uint64_t size() const override { return size_; }
-
-  void read(uint64_t offset, std::span<uint8_t> out) const override {
-    if (offset > size_ || out.size() > size_ - offset) {
-      support::fail(j2k::ErrorKind::truncated, "{} bytes are needed at byte {}, but the file ends at byte {}",
-                    out.size(), offset, size_);
-    }
+  void read(uint64_t offset, std::span<uint8_t> out) {
+    std::unique_lock lock(mutex_);
     while (!out.empty()) {
-      size_t count = copy_cached(offset, out);
-      if (count == 0) {
-        const std::lock_guard lock(network_mutex_);
-        fetch_for_read({offset, std::min<uint64_t>(out.size(), batch_bytes())});
-        count = copy_cached(offset, out);
-      }
+      const size_t count = cache_.copy(offset, out);
+      if (count == 0 && !cache_.is_expected(offset))
+        plan(planner_.for_read({offset, std::min<uint64_t>(out.size(), capacity_ / 4)}), false);
+      keep_ahead_of(offset);
+      if (count == 0) wait_for(offset, lock);
       offset += count;
       out = out.subspan(count);
     }
   }
 
-  /// What does not fit the cache now is remembered, and fetched batch by batch as reads reach it.
-  void prefetch(std::span<const ByteRange> ranges) const override {
-    const std::lock_guard lock(network_mutex_);
-    hinted_ = disjoint(ranges);
-    fetch_hinted(0);
+  void announce(std::span<const j2k::ByteRange> given) {
+    const std::vector<j2k::ByteRange> ranges = planner_.disjoint(given);
+    const std::lock_guard lock(mutex_);
+    plan(planner_.for_announced(ranges), true);
+    uint64_t started = 0;
+    for (const j2k::ByteRange& range : ranges) {
+      for (auto next = first_after(range.offset); next != planned_.end() && next->second.range.offset < range.end();
+           ++next) {
+        started += next->second.range.length;
+        if (started > capacity_ / 2) return;
+        start(next->second.request);
+      }
+    }
   }
 
  private:
-  struct Stretch {
-    j2k::Bytes bytes;
-    std::list<uint64_t>::iterator age;
+  enum class Stage : uint8_t { planned, queued, sent };
+  struct Order {
+    Request ranges;
+    Stage stage = Stage::planned;
   };
+  struct Piece {
+    j2k::ByteRange range;
+    std::shared_ptr<Order> request;
+  };
+  using Pieces = std::map<uint64_t, Piece>;
 
-  uint64_t batch_bytes() const { return capacity_ / 4; }
+  // The members from here to `fetch` need `mutex_`.
 
-  /// Sorted, inside the file, and with those that touch made one.
-  std::vector<ByteRange> disjoint(std::span<const ByteRange> ranges) const {
-    std::vector<ByteRange> sorted(ranges.begin(), ranges.end()), result;
-    std::sort(sorted.begin(), sorted.end(), [](ByteRange a, ByteRange b) { return a.offset < b.offset; });
-    for (ByteRange range : sorted) {
-      if (range.offset >= size_ || range.length == 0) continue;
-      range.length = std::min(range.length, size_ - range.offset);
-      if (result.empty() || range.offset > result.back().end()) {
-        result.push_back(range);
-      } else {
-        result.back().length = std::max(result.back().end(), range.end()) - result.back().offset;
+  /// The first piece that ends after `offset`.
+  Pieces::iterator first_after(uint64_t offset) { return planned_.upper_bound(offset); }
+
+  void plan(std::vector<Request> requests, bool announced) {
+    for (Request& ranges : requests) {
+      const auto order = std::make_shared<Order>(Order{std::move(ranges)});
+      for (const j2k::ByteRange& range : order->ranges) {
+        cache_.expect(range, announced);
+        planned_[range.end()] = {range, order};
       }
     }
-    return result;
   }
 
-  /// Copies as much of the start of the range as the cache has.
-  size_t copy_cached(uint64_t offset, std::span<uint8_t> out) const {
-    const std::lock_guard lock(cache_mutex_);
-    auto found = cache_.upper_bound(offset);
-    if (found == cache_.begin()) return 0;
-    --found;
-    const uint64_t skip = offset - found->first;
-    const j2k::Bytes& bytes = found->second.bytes;
-    if (skip >= bytes.size()) return 0;
-    const size_t count = std::min<uint64_t>(out.size(), bytes.size() - skip);
-    std::copy_n(bytes.data() + skip, count, out.data());
-    by_age_.splice(by_age_.end(), by_age_, found->second.age);
-    return count;
+  /// Starts what is planned for a stretch of the file after `offset`.
+  void keep_ahead_of(uint64_t offset) {
+    const uint64_t reach = capacity_ / 4;
+    const bool looked_lately = offset >= looked_from_ && offset - looked_from_ < reach / 16;
+    if (looked_lately) return;
+    looked_from_ = offset;
+    for (auto next = first_after(offset); next != planned_.end() && next->second.range.offset < offset + reach; ++next)
+      start(next->second.request);
   }
 
-  // The members from here on need `network_mutex_`. Only its holder adds or removes stretches.
-
-  void add_missing(ByteRange range, std::vector<ByteRange>& missing) const {
-    uint64_t offset = range.offset;
-    auto next = cache_.upper_bound(offset);
-    if (next != cache_.begin()) --next;
-    for (; next != cache_.end() && next->first < range.end(); ++next) {
-      if (next->first > offset) missing.push_back({offset, next->first - offset});
-      offset = std::max(offset, next->first + next->second.bytes.size());
+  void start(const std::shared_ptr<Order>& order) {
+    if (order->stage != Stage::planned) return;
+    if (!fetching_) {
+      if (fetcher_.joinable()) fetcher_.join();
+      fetcher_ = std::thread([this] { fetch(); });
+      fetching_ = true;
     }
-    if (offset < range.end()) missing.push_back({offset, range.end() - offset});
+    order->stage = Stage::queued;
+    queue_.push_back(order);
+    client_->wake();
   }
 
-  /// Where the bytes that are not cached at `offset` end.
-  uint64_t end_of_hole(uint64_t offset) const {
-    const auto next = cache_.lower_bound(offset);
-    return next == cache_.end() ? size_ : next->first;
+  void wait_for(uint64_t offset, std::unique_lock<std::mutex>& lock) {
+    const std::shared_ptr<Order> order = first_after(offset)->second.request;
+    start(order);
+    if (order->stage == Stage::queued) queue_.push_front(order);
+    // With a sparse plan, what comes next may lie far ahead.
+    uint64_t bytes = 0;
+    for (auto next = first_after(offset); next != planned_.end() && bytes < capacity_ / 4; ++next) {
+      start(next->second.request);
+      bytes += next->second.range.length + kFirstRequest / 4;
+    }
+    const auto began = std::chrono::steady_clock::now();
+    const uint64_t failures = failures_;
+    while (cache_.is_expected(offset) && failures_ == failures) {
+      changed_.wait_for(lock, kPatience);
+      check_interruption(began);
+    }
+    if (failures_ != failures) throw j2k::Error(failure_kind_, failure_);
   }
 
-  void fetch_for_read(ByteRange range) const {
-    std::vector<ByteRange> missing;
-    add_missing(range, missing);
-    if (missing.empty() || missing.front().offset != range.offset || fetch_hinted(range.offset, true)) return;
-    ByteRange& last = missing.back();
-    run_ = range.offset == run_.end() ? ByteRange{run_.offset, run_.length + range.length} : range;
-    // Headers are read a few bytes at a time; a long run of reads in order is likely to go on.
-    uint64_t ahead = std::min(run_.length / kSurplusDivisor, batch_bytes());
-    if (range.length < kHeaderReadAhead) {
-      const bool affordable = spare_ >= kHeaderReadAhead;
-      if (affordable) spare_ -= kHeaderReadAhead;
-      ahead = std::max(ahead, affordable ? kHeaderReadAhead : kLeastRequest);
-    } else if (run_.length == range.length) {
-      ahead = 0;
-    }
-    last.length = std::min(last.end() + ahead, end_of_hole(last.end())) - last.offset;
-    run_.length = last.end() - run_.offset;
-    fetch(missing);
-  }
-
-  /// Fetches a batch of the hinted bytes from `offset` on. With `must_hold`, only if `offset` is one of them.
-  bool fetch_hinted(uint64_t offset, bool must_hold = false) const {
-    auto hint = std::partition_point(hinted_.begin(), hinted_.end(), [&](ByteRange r) { return r.end() <= offset; });
-    if (hint == hinted_.end() || (must_hold && hint->offset > offset)) return false;
-    std::vector<ByteRange> missing;
-    for (uint64_t room = batch_bytes(); hint != hinted_.end() && room > 0; ++hint) {
-      const uint64_t start = std::max(hint->offset, offset), length = std::min(hint->end() - start, room);
-      add_missing({start, length}, missing);
-      room -= std::min(room, length + kStretchOverhead);
-    }
-    fetch(bridge_gaps(missing));
-    return true;
-  }
-
-  std::vector<ByteRange> bridge_gaps(const std::vector<ByteRange>& missing) const {
-    uint64_t asked = 0;
-    for (const ByteRange& range : missing) asked += range.length;
-    spare_ = std::min(spare_ + asked / kSurplusDivisor, std::max(kFreeSurplus, batch_bytes()));
-    // Each bridge saves one request, so the narrowest gaps go first. A gap is known by the range after it.
-    std::vector<std::pair<uint64_t, size_t>> gaps;
-    for (size_t i = 1; i < missing.size(); ++i) {
-      const uint64_t end = missing[i - 1].end();
-      if (end_of_hole(end) > missing[i].offset) gaps.emplace_back(missing[i].offset - end, i);
-    }
-    std::sort(gaps.begin(), gaps.end());
-    std::vector<bool> bridged(missing.size());
-    for (const auto& [width, index] : gaps) {
-      if (width > std::min(kWidestGap, spare_)) break;
-      spare_ -= width;
-      bridged[index] = true;
-    }
-    std::vector<ByteRange> joined;
-    for (size_t i = 0; i < missing.size(); ++i) {
-      if (!bridged[i]) joined.push_back(missing[i]);
-      joined.back().length = missing[i].end() - joined.back().offset;
-    }
-    return joined;
-  }
-
-  void fetch(const std::vector<ByteRange>& ranges) const {
-    std::vector<ByteRange> requests;
-    for (const ByteRange& range : ranges) {
-      for (uint64_t offset = range.offset; offset < range.end(); offset += kLongestRequest) {
-        requests.push_back({offset, std::min(kLongestRequest, range.end() - offset)});
+  void fetch() {
+    std::unique_lock lock(mutex_);
+    while (!closing_ && (!queue_.empty() || !client_->is_idle())) {
+      try {
+        fetch_some(lock);
+      } catch (const j2k::Error& error) {
+        give_up(error.kind(), error.what(), lock);
+      } catch (const std::exception& error) {
+        give_up(j2k::ErrorKind::io, error.what(), lock);
       }
     }
-    std::vector<j2k::Bytes> results = client_.fetch(requests);
-    const std::lock_guard lock(cache_mutex_);
-    size_t older = cache_.size();
-    for (size_t i = 0; i < requests.size(); ++i) {
-      cached_ += results[i].size() + kStretchOverhead;
-      cache_[requests[i].offset] = {std::move(results[i]), by_age_.insert(by_age_.end(), requests[i].offset)};
-    }
-    for (; cached_ > capacity_ && older > 0; --older) {
-      cached_ -= cache_.extract(by_age_.front()).mapped().bytes.size() + kStretchOverhead;
-      by_age_.pop_front();
-    }
+    fetching_ = false;
   }
 
-  mutable HttpClient client_;
+  void fetch_some(std::unique_lock<std::mutex>& lock) {
+    for (; !queue_.empty() && client_->has_room(); queue_.pop_front())
+      if (std::exchange(queue_.front()->stage, Stage::sent) != Stage::sent) client_->add(queue_.front()->ranges);
+    if (client_->is_idle()) return;
+    lock.unlock();
+    std::vector<Fetched> arrived = client_->step();
+    lock.lock();
+    for (Fetched& piece : arrived) {
+      planned_.erase(piece.offset + piece.bytes.size());
+      cache_.store(piece.offset, std::move(piece.bytes));
+    }
+    if (!arrived.empty()) changed_.notify_all();
+  }
+
+  /// Fails the reads that are waiting. Later ones start afresh.
+  void give_up(j2k::ErrorKind kind, const char* message, std::unique_lock<std::mutex>& lock) {
+    if (!lock) lock.lock();
+    client_->cancel();
+    queue_.clear();
+    planned_.clear();
+    cache_.forget_expected();
+    failure_kind_ = kind;
+    failure_ = message;
+    ++failures_;
+    changed_.notify_all();
+  }
+
+  std::unique_ptr<Client> client_;  ///< Driven by `fetcher_`.
   uint64_t capacity_;
-  uint64_t size_ = 0;
-  mutable std::mutex network_mutex_;
-  mutable std::vector<ByteRange> hinted_;
-  mutable ByteRange run_;                  ///< The latest reads that followed one another.
-  mutable uint64_t spare_ = kFreeSurplus;  ///< The budget for bytes that nobody asked for.
-  mutable std::mutex cache_mutex_;
-  mutable std::map<uint64_t, Stretch> cache_;
-  mutable std::list<uint64_t> by_age_;  ///< Offsets of stretches, least recently used first.
-  mutable uint64_t cached_ = 0;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  RangeCache cache_;
+  RangePlanner planner_;
+  Pieces planned_;  ///< All that the cache expects, by where it ends.
+  std::deque<std::shared_ptr<Order>> queue_;
+  uint64_t looked_from_ = UINT64_MAX;
+  uint64_t failures_ = 0;
+  j2k::ErrorKind failure_kind_ = j2k::ErrorKind::io;
+  std::string failure_;
+  bool fetching_ = false, closing_ = false;
+  std::thread fetcher_;
+};
+
+class HttpSource final : public j2k::Source {
+ public:
+  HttpSource(const std::string& url, const InputOptions& options) : route_(url, options), options_(options) {
+    auto client = std::make_unique<Client>(route_, options);
+    j2k::Bytes start = client->fetch_start(kFirstRequest);
+    version_ = client->version();
+    download_.get([&] { return std::make_unique<Download>(std::move(client), options.cache_bytes, std::move(start)); });
+  }
+
+  uint64_t size() const override { return version_.size; }
+
+  void read(uint64_t offset, std::span<uint8_t> out) const override {
+    if (offset > size() || out.size() > size() - offset) {
+      support::fail(j2k::ErrorKind::truncated, "{} bytes are needed at byte {}, but the file ends at byte {}",
+                    out.size(), offset, size());
+    }
+    download().read(offset, out);
+  }
+
+  void prefetch(std::span<const j2k::ByteRange> ranges) const override { download().announce(ranges); }
+
+ private:
+  /// A forked child makes connections of its own, to the same version of the file.
+  Download& download() const {
+    return download_.get([&] {
+      return std::make_unique<Download>(std::make_unique<Client>(route_, options_, version_), options_.cache_bytes,
+                                        j2k::Bytes());
+    });
+  }
+
+  Route route_;
+  InputOptions options_;
+  Version version_;
+  mutable PerProcess<Download> download_;
 };
 
 }  // namespace
+}  // namespace http
 
 j2k::SourcePtr open_http(const std::string& url, const InputOptions& options) {
-  return std::make_shared<HttpSource>(url, options);
+  if (http::scheme_of(url) == "s3" && (url.ends_with('/') || http::S3Name(url).key.empty()))
+    support::fail(j2k::ErrorKind::io, "the address is that of a bucket or a prefix; name one object");
+  return std::make_shared<http::HttpSource>(url, options);
 }
 
 }  // namespace nitf

@@ -4,28 +4,16 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <algorithm>
-#include <cctype>
 
-#include "input/gzip.hpp"
 #include "input/http_source.hpp"
+#include "input/http_syntax.hpp"
 #include "support/fail.hpp"
 #include "support/files.hpp"
 
 namespace nitf {
 namespace {
 
-/// The scheme of a URL in lower case, or nothing if `name` is not one.
-std::string scheme_of(std::string_view name) {
-  const size_t end = name.find("://");
-  if (end == std::string_view::npos) return {};
-  std::string scheme;
-  for (const unsigned char c : name.substr(0, end)) {
-    if (!std::isalnum(c) && c != '+' && c != '-') return {};
-    scheme += static_cast<char>(std::tolower(c));
-  }
-  return scheme;
-}
+using http::scheme_of;
 
 j2k::SourcePtr spool(int pipe) {
   const support::Descriptor file = support::open_scratch_file();
@@ -40,7 +28,7 @@ j2k::SourcePtr open_local(const std::string& name) {
   const support::Descriptor file(name == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                              : open(name.c_str(), O_RDONLY | O_CLOEXEC | O_NOCTTY));
   if (!file && !scheme_of(name).empty()) {
-    support::fail(j2k::ErrorKind::unsupported, "only http:// and https:// addresses can be read, not {}://",
+    support::fail(j2k::ErrorKind::unsupported, "only http://, https:// and s3:// addresses can be read, not {}://",
                   scheme_of(name));
   }
   struct stat status {};
@@ -53,14 +41,12 @@ j2k::SourcePtr open_local(const std::string& name) {
 }  // namespace
 
 j2k::SourcePtr open_input(const std::string& name, const InputOptions& options, j2k::Warnings* warnings) {
-  j2k::SourcePtr source = is_url(name) ? open_http(name, options) : open_local(name);
-  if (is_gzip(*source)) return gunzip(*source, options.limits, warnings);
-  return source;
+  return expand(is_url(name) ? open_http(name, options) : open_local(name), options.limits, warnings);
 }
 
 bool is_url(std::string_view name) {
   const std::string scheme = scheme_of(name);
-  return scheme == "http" || scheme == "https";
+  return scheme == "http" || scheme == "https" || scheme == "s3";
 }
 
 std::string public_name(std::string_view name) {
@@ -69,6 +55,10 @@ std::string public_name(std::string_view name) {
   const size_t start = scheme.size() + 3;
   std::string_view rest = name.substr(start);
   const size_t at = rest.substr(0, rest.find('/')).rfind('@');
+  if (scheme == "s3") {  // a key may hold "?" and "#", and a secret put before the bucket may hold "/"
+    const bool has_secret = rest.substr(0, rest.find('/')).find_first_of(":@") != std::string_view::npos;
+    return has_secret ? std::string(name.substr(0, start)) + "..." : std::string(name);
+  }
   // An @ after a ? may end a password or lie in a query; either way, none of the rest is safe to show.
   if (at != std::string_view::npos) rest = rest.find_first_of("?#") < at ? "..." : rest.substr(at + 1);
   return std::string(name.substr(0, start)).append(rest.substr(0, rest.find_first_of("?#")));
