@@ -116,7 +116,7 @@ class BlockCutter {
   uint32_t layers_;
   bool one_layer_ = false;
   LayerBytes copied_, replaced_;
-  BlockPool pool_;
+  BufferPool pool_;
   size_t done_ = 0;  // components
   std::vector<BlockToClose> recoded_;
   std::vector<size_t> recoded_ends_;  // for each component, where its blocks end in `recoded_`

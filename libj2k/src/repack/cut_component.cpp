@@ -61,7 +61,7 @@ bool CutComponent::is_copied(int resolution, size_t band, uint32_t column, uint3
   return block.within(edges_.unchanged(resolution, band)) == block;
 }
 
-void CutComponent::list_blocks_to_open(BlockPool& pool, std::vector<BlockToOpen>& blocks) {
+void CutComponent::list_blocks_to_open(BufferPool& pool, std::vector<BlockToOpen>& blocks) {
   const auto list = [&](int resolution, size_t index, const Area& coefficients, bool unless_copied) {
     const StoredBand& band = old_.resolutions[resolution][index];
     const Area cells = coefficients.cells(band.layout.xcb, band.layout.ycb);

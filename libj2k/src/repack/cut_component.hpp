@@ -18,7 +18,7 @@ class CutComponent {
   CutComponent(const TileReader& reader, StoredComponent old, const Area& part);
 
   /// Appends the blocks that must be decoded, with memory from `pool`, which must outlive this.
-  void list_blocks_to_open(BlockPool& pool, std::vector<BlockToOpen>& blocks);
+  void list_blocks_to_open(BufferPool& pool, std::vector<BlockToOpen>& blocks);
   /// Once those are decoded: gives `cut` the blocks that are copied, and lists the others, whose samples this keeps.
   /// Returns false if a coefficient is too large for the block coder.
   bool make_blocks(StoredComponent& cut);
