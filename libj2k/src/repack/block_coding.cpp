@@ -87,6 +87,9 @@ void encode_blocks(std::span<BlockToClose> blocks, TileBlocks& tile, int threads
     for (BlockToEncode* member : batches[index]) {
       BlockToClose& block = *static_cast<BlockToClose*>(member);
       find_truncation_points(block.passes, block.weight, points);
+      // Decoded values lie at the midpoints of some bit-plane. Passes below it move them away, so they need a gain.
+      if (block.fraction_bits > 0 && !block.passes.empty() && points[block.passes.size() - 1].slope == 1)
+        points[block.passes.size() - 1].slope = 0;
       block.kept = {.points = points, .bytes = {block.bytes.data()}, .passes = uint16_t(block.passes.size())};
       points += block.passes.size();
     }

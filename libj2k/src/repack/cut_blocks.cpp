@@ -13,7 +13,7 @@ namespace {
 // Components are taken together until they fill the block coders' lanes.
 constexpr size_t kBlocksAtOnce = 1024;
 // New edges cost more than the coefficients they replace: up to this share of the blocks along them, or of the tile.
-constexpr double kShareOfEdges = 0.3, kShareOfTile = 0.06;
+constexpr double kShareOfEdges = 0.3, kShareOfTile = 0.1;
 // A sliver's share of its blocks is next to nothing, but its few coefficients still need their bit-planes.
 constexpr double kFirstSliverBytes = 64, kLastSliverBytes = 256;
 
@@ -23,10 +23,11 @@ void add_layer_bytes(LayerBytes& sum, const LayerBytes& more) {
 
 class BlockCutter {
  public:
-  BlockCutter(TileBlocks& tile, const TileReader& reader)
+  BlockCutter(TileBlocks& tile, const TileReader& reader, bool may_refine)
       : tile_(tile),
         reader_(reader),
         coding_(reader.coding()),
+        may_refine_(may_refine),
         layers_(std::min<uint32_t>(reader.wanted().layers, coding_.cod().layers)),
         copied_(layers_),
         replaced_(layers_) {
@@ -57,6 +58,8 @@ class BlockCutter {
     for (; done_ < tile_.components.size() && to_open.size() < kBlocksAtOnce; ++done_)
       components.emplace_back(reader_, std::move(tile_.components[done_]), part).list_blocks_to_open(pool_, to_open);
     result_.sound &= open_blocks(input, to_open, threads);
+    for (size_t index = 0; may_refine_ && index < components.size(); ++index)
+      if (components[index].refine_steps()) result_.refined.push_back(uint16_t(first + index));
 
     std::atomic<bool> fits = true;
     support::parallel_for(components.size(), threads, [&](size_t index) {
@@ -113,6 +116,7 @@ class BlockCutter {
   TileBlocks& tile_;
   const TileReader& reader_;
   TileCoding coding_;
+  bool may_refine_;
   uint32_t layers_;
   bool one_layer_ = false;
   LayerBytes copied_, replaced_;
@@ -131,9 +135,14 @@ Quantization with_more_guard_bits(Quantization quantization) {
   return quantization;
 }
 
+Quantization with_finer_steps(Quantization quantization) {
+  for (StepSize& step : quantization.steps) step.exponent += kFinerPlanes;
+  return quantization;
+}
+
 std::optional<BlockCut> cut_blocks(TileBlocks& tile, const Source& input, const TileReader& reader, const Area& part,
-                                   int threads) {
-  return BlockCutter(tile, reader).run(input, part, threads);
+                                   bool may_refine, int threads) {
+  return BlockCutter(tile, reader, may_refine).run(input, part, threads);
 }
 
 }  // namespace j2k

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "packet/ht_segments.hpp"
+#include "repack/cut_blocks.hpp"
 #include "transform/forward_gains.hpp"
 
 namespace j2k {
@@ -123,7 +124,7 @@ Patch<int64_t> CutComponent::old_indices(const StoredBand& band, uint32_t column
 bool CutComponent::add_block_to_close(Patch<int64_t> indices, const BandLayout& band, double weight,
                                       StoredBlock& stored) {
   constexpr int kMostBits = 61;
-  const int fraction = reversible_ ? 0 : CutEdges::kFractionBits;
+  const int fraction = reversible_ ? 0 : CutEdges::kFractionBits - finer_planes_;
   uint64_t magnitudes = 0;
   for (const int64_t index : indices.values) magnitudes |= uint64_t(index < 0 ? -index : index);
   int bits = std::bit_width(magnitudes);
@@ -150,8 +151,27 @@ bool CutComponent::add_block_to_close(Patch<int64_t> indices, const BandLayout& 
   block.orientation = band.orientation;
   block.stored = &stored;
   block.most_planes = band.planes + old_.roi_shift;
-  block.weight = std::ldexp(weight * band.step * band.step, -2 * shift);
+  block.weight = std::ldexp(weight * band.step * band.step, -2 * (shift + finer_planes_));
   return true;
+}
+
+// An old coefficient lies at the midpoint of its last bit-plane. The next plane moves it, and only several more bring it
+// back; so a block that ends near the step cannot have both its old coefficients and an exact new edge.
+bool CutComponent::refine_steps() {
+  constexpr int kMostPlanes = 30;  // of common decoders
+  if (reversible_ || old_.roi_shift > 0 || (layout_.block_style & style::kHighThroughput)) return false;
+  bool at_limit = false, has_room = true;
+  for_each_stored_block(old_, [&](const StoredBand& band, uint32_t column, uint32_t row) {
+    const StoredBlock& block = band.at(column, row);
+    int passes = 0;
+    for (const BlockPiece& piece : block.pieces) passes += piece.passes;
+    at_limit |= decoded_.contains(&block) && passes > 3 * (band.layout.planes - block.missing_planes - kFinerPlanes) - 2;
+  });
+  for (const ResolutionLayout& resolution : layout_.resolutions)
+    for (const BandLayout& band : resolution.bands)
+      has_room &= band.planes + kFinerPlanes + kAddedGuardBits <= kMostPlanes;
+  finer_planes_ = at_limit && has_room ? kFinerPlanes : 0;
+  return finer_planes_ > 0;
 }
 
 bool CutComponent::make_blocks(StoredComponent& cut) {
@@ -166,6 +186,7 @@ bool CutComponent::make_blocks(StoredComponent& cut) {
     for (size_t index = 0; index < cut.resolutions[resolution].size(); ++index, ++energy) {
       StoredBand &old = old_.resolutions[resolution][index], &band = cut.resolutions[resolution][index];
       band.layout = old.layout;
+      band.layout.planes += finer_planes_;
       band.layout.area = edges_.kept(resolution, index);
       band.cells = band.layout.blocks();
       band.blocks.resize(band.cells.size());

@@ -12,6 +12,8 @@ namespace j2k {
 /// The coded bytes in each layer.
 using LayerBytes = std::vector<double>;
 
+constexpr int kFinerPlanes = 3;
+
 class CutComponent {
  public:
   /// `part` is the window on the reference grid, and `old` holds the blocks that it depends on.
@@ -22,6 +24,9 @@ class CutComponent {
   /// Once those are decoded: gives `cut` the blocks that are copied, and lists the others, whose samples this keeps.
   /// Returns false if a coefficient is too large for the block coder.
   bool make_blocks(StoredComponent& cut);
+  /// Before `make_blocks`: divides the steps by 2^kFinerPlanes if they are what limits the blocks that were decoded.
+  /// A block that is copied then merely ends earlier. Returns whether it did.
+  bool refine_steps();
 
   std::vector<BlockToClose> blocks_to_close;
   LayerBytes copied_bytes, replaced_bytes;  ///< A cut block counts in the share that is kept.
@@ -37,6 +42,7 @@ class CutComponent {
   StoredComponent old_;
   bool reversible_;
   int top_;
+  int finer_planes_ = 0;
   double weight_;  // of an error in one of its samples
   CutEdges edges_;
   std::unordered_map<const StoredBlock*, DecodedBlock> decoded_;

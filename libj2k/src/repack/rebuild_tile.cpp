@@ -1,5 +1,6 @@
 #include "repack/rebuild_tile.hpp"
 
+#include "profile/table.hpp"
 #include "repack/block_packets.hpp"
 #include "repack/cut_blocks.hpp"
 #include "repack/recode_tile.hpp"
@@ -36,13 +37,19 @@ RepackedTile rebuild_tile(const RepackPlan& plan, uint32_t tile, int threads) {
   HeaderSegments header = plan.for_new_packets(index.header);
   bool sound = true;
   if (is_cut) {
-    const std::optional<BlockCut> cut = cut_blocks(blocks, input, reader, planned.area, threads);
+    // Profile-0 has no QCC in a tile, and CAP bounds the bit-planes of high-throughput blocks.
+    const bool may_refine = plan.header.siz.rsiz != kRsizProfile0 && !plan.coder;
+    const std::optional<BlockCut> cut = cut_blocks(blocks, input, reader, planned.area, may_refine, threads);
     if (!cut) {
       RepackedTile recoded = std::move(recode_tiles(plan, {&tile, 1}, threads, result.warnings).front());
       recoded.warnings = std::move(result.warnings);
       return recoded;
     }
     if (cut->needs_room) add_guard_bits(plan.header, header);
+    for (const uint16_t band : cut->refined) {
+      Quantization finer = with_finer_steps(TileCoding(plan.header, header).quantization(band));
+      header.qcc[band] = std::move(finer);
+    }
     result.lost_quality |= !cut->exact;
     sound = cut->sound;
   }
