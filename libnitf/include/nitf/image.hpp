@@ -35,7 +35,8 @@ struct Mask {
 ///
 /// Samples come out as stored: no LUT is applied, and left-justified samples are not shifted, so their depth is NBPP.
 /// Where a codestream and its subheader disagree, the codestream is believed. Without JPEG 2000, `Request::layers` is
-/// ignored, and sample k of an image reduced r times is the stored sample k * 2^r.
+/// ignored, and sample k of an image reduced r times is the stored sample k * 2^r. So it is too where the samples are
+/// classes or index a palette. JPEG 2000 can be reduced beyond its levels, which decodes its lowest resolution whole.
 class Image {
  public:
   /// Image segment `index`, from 0. The image does not refer to `file` afterwards.
@@ -47,7 +48,7 @@ class Image {
   const j2k::RasterInfo& info() const;
   const Blocking& blocking() const;
   const Mask& mask() const;
-  /// The codestream, or null for any other compression. Pixels read through it ignore the mask.
+  /// The codestream (of a stack, the top one), or null for any other compression. Pixels read through it ignore the mask.
   const j2k::Image* jpeg2000() const;
   /// JPEG coded the three bands as YCbCr. They come out as red, green and blue, whatever IREP says.
   bool converts_to_rgb() const;
@@ -73,7 +74,10 @@ class Image {
   std::vector<j2k::Rect> absent_areas(const j2k::Request& request = {}) const;
 
  private:
+  friend struct ImageAccess;
   struct State;
+  Image() = default;
+
   std::shared_ptr<const State> state_;
 };
 

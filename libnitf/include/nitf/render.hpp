@@ -5,7 +5,7 @@
 #include <memory>
 #include <optional>
 
-#include "nitf/file.hpp"
+#include "nitf/dataset.hpp"
 #include "nitf/geo.hpp"
 #include "nitf/image.hpp"
 
@@ -31,6 +31,7 @@ struct RenderOptions {
   std::optional<SampleRange> range;  ///< Replaces `stretch`, so that separate windows match.
   bool alpha = true;                 ///< If false, what is transparent comes out black.
   j2k::Limits limits;
+  std::vector<SampleRange> ranges{};  ///< Likewise, with one for each colour, as `Picture::stretch` gives them.
 };
 
 /// A picture that is planned but not yet drawn. Cheap to copy, and safe to use from many threads at once. It does not
@@ -41,6 +42,9 @@ class Picture {
   Picture(const Image& image, const File& file, size_t index, const RenderOptions& options = {});
   /// A bare codestream, or a file of the JP2 family.
   explicit Picture(const Image& image, const RenderOptions& options = {});
+  /// An image of any format, by what its bands mean.
+  static Picture of(const Dataset& dataset, const RenderOptions& options = {});
+
   /// All images, graphics and labels over the background colour, in RGB; a file with none shows its text. The window is
   /// in the pixels of the whole picture. A segment that cannot be drawn is left out, with a warning of damage.
   static Picture composed(const File& file, const RenderOptions& options = {});
@@ -56,6 +60,9 @@ class Picture {
   };
   /// Nothing for a composition, or if the image is enlarged more in one direction than in the other.
   std::optional<Origin> origin() const;
+
+  /// For each colour, the values that become black and white. It may decode a reduced copy. Empty for a composition.
+  std::vector<SampleRange> stretch(const j2k::Execution& execution = {}) const;
 
   /// Streams the pixels to `sink`. Memory follows the strip, not the picture.
   j2k::Warnings draw(j2k::RasterSink& sink, const j2k::Execution& execution = {}) const;

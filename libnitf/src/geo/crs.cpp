@@ -9,6 +9,7 @@
 #include <numbers>
 
 #include "support/lazy_library.hpp"
+#include "support/fail.hpp"
 
 namespace nitf::geo {
 namespace {
@@ -16,7 +17,7 @@ namespace {
 constexpr size_t kMostKeptSystems = 64, kLongestDefinition = 1 << 16;
 
 struct Proj {
-  support::LazyLibrary library{"libproj.so.25"};
+  support::LazyLibrary library{"PROJ", "8.0", {"libproj.so.25", "libproj.so.22", "libproj.so"}};
   NITFKIT_LAZY_FUNCTION(proj_context_create);
   NITFKIT_LAZY_FUNCTION(proj_context_set_enable_network);
   NITFKIT_LAZY_FUNCTION(proj_log_func);
@@ -178,6 +179,19 @@ Point Crs::transform(Point point, bool forward) const {
   if (!transformation_ || !std::isfinite(point.x + point.y)) return {NAN, NAN};
   const PJ_COORD moved = api.proj_trans(transformation_, forward ? PJ_FWD : PJ_INV, {{point.x, point.y, 0, HUGE_VAL}});
   return std::isfinite(moved.v[0] + moved.v[1]) ? Point{moved.v[0], moved.v[1]} : Point{NAN, NAN};
+}
+
+double geoid_height(LonLat place) {
+  Proj& api = proj();
+  const std::lock_guard lock(api.mutex);
+  static PJ* const shift = api.proj_create(api.context, "+proj=vgridshift +grids=egm96_15.gtx +multiplier=1");
+  constexpr double kRadians = std::numbers::pi / 180;
+  const double height = shift ? api.proj_trans(shift, PJ_FWD, {{place.lon * kRadians, place.lat * kRadians, 0, 0}}).v[2] : NAN;
+  if (!std::isfinite(height)) {
+    support::fail(j2k::ErrorKind::unsupported,
+                  "heights above the geoid need PROJ's EGM96 grid (egm96_15.gtx or us_nga_egm96_15.tif), which is not installed");
+  }
+  return height;
 }
 
 LonLat Crs::to_wgs84(Point map) const {

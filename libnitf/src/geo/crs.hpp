@@ -46,4 +46,7 @@ class Crs {
   mutable bool searched_ = false;
 };
 
+/// How far the EGM96 geoid is above the ellipsoid, in metres. Throws `unsupported` if PROJ lacks its grid.
+double geoid_height(LonLat place);
+
 }  // namespace nitf::geo

@@ -129,16 +129,7 @@ std::optional<j2k::Rect> Geometry::window(double west, double south, double east
     if (box.empty() || (box.left == box.right && west != east)) continue;
     for (const Point ground : box.lattice(kIntervals)) pixels.add(to_pixel({ground.x, ground.y}));
   }
-  if (pixels.empty()) return std::nullopt;
-  // A box drawn on pixel edges must not gain a pixel from the rounding of its degrees.
-  constexpr double kSlack = 1e-3;
-  const double left = std::floor(pixels.left + kSlack), top = std::floor(pixels.top + kSlack);
-  const Bounds whole = Bounds{left, top, std::max(std::ceil(pixels.right - kSlack), left + 1),
-                              std::max(std::ceil(pixels.bottom - kSlack), top + 1)}
-                           .within(image);
-  if (whole.left >= whole.right || whole.top >= whole.bottom) return std::nullopt;
-  return j2k::Rect{static_cast<uint32_t>(whole.left), static_cast<uint32_t>(whole.top),
-                   static_cast<uint32_t>(whole.right - whole.left), static_cast<uint32_t>(whole.bottom - whole.top)};
+  return geo::whole_pixels(pixels, image);
 }
 
 Geometry Geometry::resampled(const Sampling& sampling) const {

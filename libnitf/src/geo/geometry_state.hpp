@@ -34,5 +34,10 @@ std::optional<Geometry> segment_geometry(const File& file, size_t image, const S
 std::optional<Geometry> subheader_geometry(const File& file, size_t image, const Header& subheader,
                                            j2k::Warnings& warnings);
 
+/// From GEOLOB, MAPLOB, BLOCKA or IGEOLO alone.
+std::optional<Geometry> surface_geometry(const Header& subheader, const Header& file_header);
+/// Its map or control points. Nothing if it has only a sensor model.
+std::optional<Geometry> without_sensor(const Geometry& geometry);
+
 }  // namespace geo
 }  // namespace nitf

@@ -5,6 +5,8 @@
 #include "geo/geometry_state.hpp"
 #include "geo/support_data.hpp"
 #include "support/fail.hpp"
+#include "geo/sar/models.hpp"
+#include "rpf/coverage.hpp"
 
 namespace nitf {
 namespace geo {
@@ -35,9 +37,8 @@ void compare_corners(const State& state, const Sensor& sensor, const Surface& su
     }
   }
   if (worst == 0) return;
-  const std::string distance = worst < 1000 ? fmt::format("{:.0f} m", worst) : fmt::format("{:.1f} km", worst / 1000);
   support::warn(warnings, "{0} and {1} disagree by {2} ({3:.0f} pixels) at a corner; {0} is used", sensor.model->name(),
-                state.surface_name, distance, worst_pixels);
+                state.surface_name, distance_text(worst), worst_pixels);
 }
 
 bool places_corners(const State& state, const Sensor& sensor) {
@@ -62,12 +63,35 @@ std::optional<Geometry> finish(State state, j2k::Warnings& warnings) {
   return state.geometry();
 }
 
+void take_coverage(State& state, const rpf::Coverage& coverage) {
+  std::optional<Plane> plane = Plane{};
+  if (coverage.zone != rpf::Zone::geographic) {
+    plane = Plane::find(0, fmt::format("+proj=aeqd +lat_0={} +lon_0=0 +R={}", coverage.zone == rpf::Zone::north_polar ? 90 : -90,
+                                       rpf::kArcSphereRadius));
+  }
+  if (!plane) return;
+  state.surface = Surface::of(coverage.affine, *plane, state.width, state.height);
+  state.surface_name = "RPF coverage";
+  state.basis = State::Basis::map;
+}
+
 State state_of(const File& file, const Header& subheader, j2k::Warnings& warnings) {
   State state;
   state.width = width_of(subheader);
   state.height = height_of(subheader);
   take_best_surface(state, read_surfaces(subheader, file.header, warnings));
+  if (const auto coverage = rpf::read_coverage(subheader, file.header, warnings)) take_coverage(state, *coverage);
   return state;
+}
+
+/// A SICD's or a SIDD's own account counts before any other.
+void take_models(State& state, const File& file, size_t image, const Header& subheader, j2k::Warnings& warnings) {
+  const sar::RadarLocation radar = sar::locate_product(file, image, subheader, warnings);
+  state.sensor = radar.sensor ? radar.sensor : find_sensor(subheader, warnings);
+  if (!radar.geographic) return;
+  state.surface = Surface::of(*radar.geographic, {}, state.width, state.height);
+  state.surface_name = "SIDD";
+  state.basis = State::Basis::map;
 }
 
 void check_image_index(const File& file, size_t image) {
@@ -97,8 +121,21 @@ std::optional<Surface> joined(const std::optional<Surface>& top, const std::opti
 std::optional<Geometry> subheader_geometry(const File& file, size_t image, const Header& subheader,
                                            j2k::Warnings& warnings) {
   State state = state_of(file, subheader, warnings);
-  state.sensor = find_sensor(file, image, subheader, warnings);
+  take_models(state, file, image, subheader, warnings);
   return finish(std::move(state), warnings);
+}
+
+std::optional<Geometry> surface_geometry(const Header& subheader, const Header& file_header) {
+  j2k::Warnings unused;
+  State state{.width = width_of(subheader), .height = height_of(subheader)};
+  take_best_surface(state, read_surfaces(subheader, file_header, unused));
+  return finish(std::move(state), unused);
+}
+
+std::optional<Geometry> without_sensor(const Geometry& geometry) {
+  State state = State::of(geometry);
+  state.sensor.reset();
+  return state.surface ? std::optional(state.geometry()) : std::nullopt;
 }
 
 std::optional<Geometry> segment_geometry(const File& file, size_t image, const Stack& stack, j2k::Warnings& warnings) {
@@ -108,8 +145,9 @@ std::optional<Geometry> segment_geometry(const File& file, size_t image, const S
     return subheader_geometry(file, image, subheader, warnings);
   }
   State state = state_of(file, subheader, warnings);
-  state.sensor = find_sensor(file, top, file.images[top].subheader, warnings);
+  take_models(state, file, top, file.images[top].subheader, warnings);
   const double row = std::ranges::find(stack, image, &StackMember::index)->row;
+  if (state.surface && state.surface_name == "SIDD") state.surface = state.surface->transformed({.y0 = row});
   if (state.sensor) state.sensor->from_pixel = compose(state.sensor->from_pixel, {.y0 = row});
   return finish(std::move(state), warnings);
 }
@@ -137,7 +175,7 @@ std::optional<Geometry> Geometry::of_stack(const File& file, size_t image, j2k::
   surfaces.blocka = geo::joined(surfaces.blocka, last.blocka, state.width, stack.back());
   surfaces.igeolo = geo::joined(surfaces.igeolo, last.igeolo, state.width, stack.back());
   geo::take_best_surface(state, surfaces);
-  state.sensor = geo::find_sensor(file, stack.front().index, top, notes);
+  geo::take_models(state, file, stack.front().index, top, notes);
   return geo::finish(std::move(state), notes);
 }
 

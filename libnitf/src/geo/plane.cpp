@@ -28,6 +28,10 @@ double metres_between(LonLat a, LonLat b) {
   return 2 * kEarthRadius * std::asin(std::sqrt(std::clamp(haversine, 0.0, 1.0)));
 }
 
+std::string distance_text(double metres) {
+  return metres < 1000 ? fmt::format("{:.0f} m", metres) : fmt::format("{:.1f} km", metres / 1000);
+}
+
 std::optional<Plane> Plane::find(int epsg, std::string_view wkt) {
   const Plane plain{epsg};
   if (plain.is_built_in() || (epsg == 0 && wkt.empty())) return plain;
@@ -104,6 +108,19 @@ std::vector<Point> Bounds::lattice(int intervals) const {
     }
   }
   return points;
+}
+
+std::optional<j2k::Rect> whole_pixels(const Bounds& pixels, const Bounds& image) {
+  if (pixels.empty()) return std::nullopt;
+  // A box drawn on pixel edges must not gain a pixel from the rounding of its degrees.
+  constexpr double kSlack = 1e-3;
+  const double left = std::floor(pixels.left + kSlack), top = std::floor(pixels.top + kSlack);
+  const Bounds whole = Bounds{left, top, std::max(std::ceil(pixels.right - kSlack), left + 1),
+                              std::max(std::ceil(pixels.bottom - kSlack), top + 1)}
+                           .within(image);
+  if (whole.left >= whole.right || whole.top >= whole.bottom) return std::nullopt;
+  return j2k::Rect{static_cast<uint32_t>(whole.left), static_cast<uint32_t>(whole.top),
+                   static_cast<uint32_t>(whole.right - whole.left), static_cast<uint32_t>(whole.bottom - whole.top)};
 }
 
 Quad corner_pixels(uint32_t width, uint32_t height, double inset) {

@@ -18,6 +18,9 @@ double longitude_near(double lon, double reference);
 /// On a sphere: for messages and tolerances.
 double metres_between(LonLat a, LonLat b);
 
+/// "12 m" or "1.3 km".
+std::string distance_text(double metres);
+
 /// A coordinate system. Longitude and latitude, the UTM zones and the UPS caps on WGS 84 are built in, each continued
 /// beyond its borders; the rest need PROJ. With no code and no `crs`, the system is not known.
 struct Plane {
@@ -61,6 +64,9 @@ struct Bounds {
   /// Evenly spaced points, those on the edges among them.
   std::vector<Point> lattice(int intervals) const;
 };
+
+/// The whole pixels that cover `pixels`, within `image`. Nothing if there are none.
+std::optional<j2k::Rect> whole_pixels(const Bounds& pixels, const Bounds& image);
 
 using Quad = std::array<Point, 4>;
 /// The corners of an image in IGEOLO's order, `inset` pixels inside its edges.

@@ -1,10 +1,12 @@
 #include "geo/sensor_model.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "geo/rpc.hpp"
 #include "geo/support_data.hpp"
 #include "support/fail.hpp"
+#include "geo/rsm/rsm.hpp"
 
 namespace nitf::geo {
 namespace {
@@ -27,16 +29,12 @@ class RpcModel final : public SensorModel {
   std::string_view name_;
 };
 
-std::optional<Sensor> find_rpc(const Header& image, j2k::Warnings& warnings) {
+std::shared_ptr<const SensorModel> find_rpc(const Header& image, j2k::Warnings& warnings) {
   for (const std::string_view tag : {"RPC00B", "RPC00A"}) {
     const Tre* found = image.find_tre(tag);
-    const auto rpc = found ? parse_rpc(tag, text_of(*found), warnings) : std::nullopt;
-    if (!rpc) continue;
-    if (const auto full = full_image(image, warnings)) return Sensor{sensor_of(*rpc, tag).model, full->from_pixel};
-    support::warn(warnings, "ICHIPB does not say where this chip lies in the full image, so {} is not used", tag);
-    break;
+    if (const auto rpc = found ? parse_rpc(tag, text_of(*found), warnings) : std::nullopt) return sensor_of(*rpc, tag).model;
   }
-  return std::nullopt;
+  return nullptr;
 }
 
 }  // namespace
@@ -46,24 +44,37 @@ Point Sensor::to_pixel(LonLat ground, double height) const {
 }
 
 LonLat Sensor::to_ground(Point pixel, const Heights& terrain) const {
-  double height = model->heights().usual, last_height = 0, last_gap = 0;
-  for (int round = 0; round < 50 && std::isfinite(height); ++round) {  // The secant method, on the height.
-    const LonLat ground = to_ground(pixel, height);
-    const double gap = terrain(ground) - height;
-    if (std::abs(gap) < 1e-4) return ground;
-    const double step = round == 0 ? gap : gap * (height - last_height) / (last_gap - gap);
-    last_height = height;
-    last_gap = gap;
-    height += step;
-  }
-  return {NAN, NAN};
+  constexpr int kSteps = 256, kHalvings = 40;
+  const HeightRange range = model->heights();
+  const auto clearance = [&](double height) { return height - terrain(to_ground(pixel, height)); };
+  // Level ground needs no search.
+  const double first = terrain(to_ground(pixel, range.usual));
+  if (std::isfinite(first) && std::abs(clearance(first)) < 1e-6) return to_ground(pixel, first);
+  // The line of sight is followed down from above all ground, since the first ground that it meets is what is seen.
+  const double top = std::fmax(range.highest, first) + 500, step = (top - std::fmin(range.lowest, first) + 500) / kSteps;
+  double above = top, below = top;
+  for (int taken = 0; taken < kSteps && !(clearance(below) <= 0); ++taken) above = std::exchange(below, below - step);
+  for (int round = 0; round < kHalvings; ++round) (clearance((above + below) / 2) <= 0 ? below : above) = (above + below) / 2;
+  return clearance(above) >= 0 && clearance(below) <= 0 ? to_ground(pixel, below) : LonLat{NAN, NAN};
 }
 
 Sensor sensor_of(const Rpc& rpc, std::string_view name) { return {std::make_shared<RpcModel>(rpc, name), {}}; }
 
-std::optional<Sensor> find_sensor(const File& /*file*/, size_t /*image*/, const Header& subheader,
-                                  j2k::Warnings& warnings) {
-  return find_rpc(subheader, warnings);
+std::optional<Sensor> find_sensor(const Header& subheader, j2k::Warnings& warnings) {
+  // RPCs come first: they are what other software uses, and what every output can hold exactly.
+  std::shared_ptr<const SensorModel> model = find_rpc(subheader, warnings);
+  if (!model) model = rsm::read_model(subheader, warnings);
+  if (!model) {
+    for (const std::string_view tag : {"SENSRB", "CSEXRB"}) {
+      if (subheader.find_tre(tag))
+        support::warn(warnings, "the {} sensor model is not evaluated, so places come from the corners, if there are any",
+                      tag == "CSEXRB" ? "GLAS" : tag);
+    }
+    return std::nullopt;
+  }
+  if (const auto full = full_image(subheader, warnings)) return Sensor{model, full->from_pixel};
+  support::warn(warnings, "ICHIPB does not say where this chip lies in the full image, so {} is not used", model->name());
+  return std::nullopt;
 }
 
 }  // namespace nitf::geo

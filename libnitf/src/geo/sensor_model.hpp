@@ -38,8 +38,7 @@ struct Sensor {
 
 Sensor sensor_of(const Rpc& rpc, std::string_view name = "RPC00B");
 
-/// The best model of `file.images[image]`. `subheader` is that segment's, or a changed copy of it. The lower segments
-/// of a stack are not asked when they share the top one's support data.
-std::optional<Sensor> find_sensor(const File& file, size_t image, const Header& subheader, j2k::Warnings& warnings);
+/// From the TREs: RPCs, or else RSM. ICHIPB is folded in.
+std::optional<Sensor> find_sensor(const Header& subheader, j2k::Warnings& warnings);
 
 }  // namespace nitf::geo

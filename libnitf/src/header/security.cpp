@@ -105,20 +105,4 @@ void copy_security(const Header& from, Header& to) {
   HeaderAccess::assign(to, by_name);
 }
 
-std::string security_marking(const Header& header) {
-  constexpr std::pair<std::string_view, std::string_view> kLevels[] = {
-      {"U", "UNCLASSIFIED"}, {"R", "RESTRICTED"}, {"C", "CONFIDENTIAL"}, {"S", "SECRET"}, {"T", "TOP SECRET"}};
-  const std::string_view level = value_of(header, "CLAS");
-  std::string line = level.empty() ? "NOT MARKED" : "UNKNOWN CLASSIFICATION " + quote(level);
-  for (const auto& [letter, word] : kLevels) {
-    if (level == letter) line = word;
-  }
-  for (const std::string_view suffix : security_suffixes(header.format())) {
-    if (suffix == "CLAS" || value_of(header, suffix).empty()) continue;
-    const Field& field = *security_field(header, suffix);
-    line += suffix == "CLSY" ? fmt::format(" ({})", field.text()) : fmt::format("; {} {}", field.name, field.text());
-  }
-  return line;
-}
-
 }  // namespace nitf

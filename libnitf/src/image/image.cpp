@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "image/pixels.hpp"
+#include "image/access.hpp"
 #include "support/checked.hpp"
 
 namespace nitf {
@@ -22,6 +22,16 @@ Span samples_between(int64_t start, int64_t end, Span window, uint64_t origin, u
   };
   return {sample(start), sample(end) - sample(start)};
 }
+
+class SharedSource final : public j2k::RasterSource {
+ public:
+  explicit SharedSource(std::shared_ptr<j2k::RasterSource> source) : source_(std::move(source)) {}
+  const j2k::RasterInfo& info() const override { return source_->info(); }
+  void read(std::span<const Destination> strip) override { source_->read(strip); }
+
+ private:
+  std::shared_ptr<j2k::RasterSource> source_;
+};
 
 }  // namespace
 
@@ -74,6 +84,15 @@ Image::Image(j2k::SourcePtr source, const j2k::OpenOptions& options) {
   state_ = std::move(state);
 }
 
+Image ImageAccess::make(std::unique_ptr<image::Pixels> pixels, j2k::Warnings warnings) {
+  j2k::RasterInfo info = pixels->describe({});
+  Image image;
+  image.state_ = std::make_shared<Image::State>(Image::State{std::move(pixels), std::move(info), std::move(warnings)});
+  return image;
+}
+
+const image::Pixels& ImageAccess::pixels(const Image& image) { return *image.state_->pixels; }
+
 const j2k::RasterInfo& Image::info() const { return state_->info; }
 const Blocking& Image::blocking() const { return state_->pixels->storage.blocking; }
 const Mask& Image::mask() const { return state_->pixels->storage.mask; }
@@ -105,6 +124,7 @@ std::vector<j2k::Raster> Image::read_many(std::span<const j2k::Request> requests
 std::unique_ptr<j2k::RasterSource> Image::stream(const j2k::Request& request, int threads,
                                                  j2k::Warnings* warnings) const {
   j2k::RasterInfo raster = describe(request);
+  if (auto own = state_->pixels->own_stream(request, threads)) return std::make_unique<image::SharedSource>(std::move(own));
   // The source shares the state, so it may outlive this object.
   return image::pull_from(std::move(raster), [state = state_, more = state_->pixels->rows(request, threads, warnings)](
                                                  j2k::RasterSink& sink) { return more(sink); });

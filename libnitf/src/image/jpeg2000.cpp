@@ -2,7 +2,9 @@
 #include <algorithm>
 
 #include "image/codec.hpp"
-#include "image/pixels.hpp"
+#include "header/tables.hpp"
+#include "image/derived.hpp"
+#include "j2k/jp2.hpp"
 #include "support/checked.hpp"
 
 namespace nitf::image {
@@ -80,6 +82,8 @@ class Jpeg2000 final : public Pixels {
     const j2k::ImageInfo& info = image_.info();
     origin_x = static_cast<uint32_t>(ceil_div(info.grid.x, info.pixel_dx));
     origin_y = static_cast<uint32_t>(ceil_div(info.grid.y, info.pixel_dy));
+    storage.limits = options.limits;
+    storage.type = info.type;
     storage.width = info.width;
     storage.height = info.height;
     storage.bands = static_cast<uint32_t>(info.components.size());
@@ -209,6 +213,26 @@ class Jpeg2000 final : public Pixels {
   j2k::Image image_;
 };
 
+/// A table that only rises or only falls maps brightness, which may be averaged.
+template <class Table>
+bool is_ramp(const Table& table) {
+  return std::is_sorted(table.begin(), table.end()) || std::is_sorted(table.rbegin(), table.rend());
+}
+
+bool holds_classes(const j2k::Image& image, const Header* subheader, const j2k::Limits& limits) {
+  if (image.info().components.size() == 1 && image.info().components[0].bits == 1) return true;
+  if (subheader) {
+    if (is_one_of(subheader->text("ICAT"), "CLOUD|PIXQUAL")) return true;
+    for (const Field& field : subheader->fields()) {
+      // The second of two tables is the low bytes of a ramp.
+      const bool is_low = field.name.ends_with("_2") && !subheader->has(field.name.substr(0, field.name.size() - 1) + '3');
+      if (field.name.starts_with("LUTD") && !is_low && !is_ramp(j2k::Bytes(field.raw.begin(), field.raw.end()))) return true;
+    }
+  }
+  const auto boxes = image.info().codestream.offset > 0 ? j2k::read_jp2(*image.source(), limits) : std::nullopt;
+  return boxes && !std::ranges::all_of(boxes->palette, [](const j2k::PaletteColumn& column) { return is_ramp(column.values); });
+}
+
 void compare_with_subheader(const Pixels& pixels, const Header& subheader, j2k::Warnings& warnings) {
   const j2k::ImageInfo& info = pixels.jpeg2000()->info();
   const Blocking& blocks = pixels.storage.blocking;
@@ -268,7 +292,8 @@ std::unique_ptr<Pixels> open_jpeg2000(Storage storage, const Header* subheader, 
                   prefix, absent.size(), pixels->storage.block_count());
     absent.clear();
   }
-  return pixels;
+  pixels->storage.holds_classes = holds_classes(*pixels->jpeg2000(), subheader, options.limits);
+  return with_any_reduction(std::move(pixels));
 }
 
 }  // namespace nitf::image

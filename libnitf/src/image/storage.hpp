@@ -23,6 +23,7 @@ struct Storage {
   int stored_bits = 8;  ///< NBPP.
   int bits = 8;         ///< The depth of a sample as it comes out.
   bool is_signed = false;
+  bool holds_classes = false;  ///< Samples are indexes or flags, which cannot be averaged.
   j2k::SampleType type = j2k::SampleType::u8;
   Blocking blocking;
   Mask mask;

@@ -30,7 +30,7 @@ uint64_t pad_sample(const Storage& storage) {
 
 }  // namespace
 
-Selection select(const Storage& storage, const j2k::Request& request) {
+Selection select(const Storage& storage, const j2k::Request& request, uint64_t origin_x, uint64_t origin_y) {
   const j2k::Rect window = request.window.value_or(j2k::Rect{0, 0, storage.width, storage.height});
   const uint64_t right = uint64_t{window.x} + window.width, bottom = uint64_t{window.y} + window.height;
   if (window.width == 0 || window.height == 0 || right > storage.width || bottom > storage.height) {
@@ -45,10 +45,10 @@ Selection select(const Storage& storage, const j2k::Request& request) {
   }
   Selection selection{.reduce = reduce, .bands = request.bands};
   j2k::Rect& area = selection.area;
-  area.x = reduced(window.x, reduce);
-  area.y = reduced(window.y, reduce);
-  area.width = reduced(right, reduce) - area.x;
-  area.height = reduced(bottom, reduce) - area.y;
+  area.x = reduced(origin_x + window.x, reduce);
+  area.y = reduced(origin_y + window.y, reduce);
+  area.width = reduced(origin_x + right, reduce) - area.x;
+  area.height = reduced(origin_y + bottom, reduce) - area.y;
   if (area.width == 0 || area.height == 0)
     support::fail(ErrorKind::request, "no pixel of the window is left after {} reductions; make it larger", reduce);
 

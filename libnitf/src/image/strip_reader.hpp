@@ -15,7 +15,8 @@ struct Selection {
   std::vector<uint32_t> bands;
   j2k::RasterInfo raster;
 };
-Selection select(const Storage& storage, const j2k::Request& request);
+/// The origin is where the image starts on the lattice that reductions keep.
+Selection select(const Storage& storage, const j2k::Request& request, uint64_t origin_x = 0, uint64_t origin_y = 0);
 
 class StripReader {
  public:

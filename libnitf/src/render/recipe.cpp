@@ -5,6 +5,8 @@
 
 #include "j2k/jp2.hpp"
 #include "support/fail.hpp"
+#include "dataset/nitf_description.hpp"
+#include "formats/roles.hpp"
 
 namespace nitf::render {
 namespace {
@@ -23,8 +25,13 @@ bool is_integer(SampleType type) { return type < SampleType::f32; }
 /// Until `finish`, channels name bands of the image.
 class Chooser {
  public:
-  Chooser(const Image& image, const Header* subheader, const j2k::Limits& limits, j2k::Warnings& warnings)
+  Chooser(const Image& image, const Header* subheader, const Description* description, const j2k::Limits& limits, j2k::Warnings& warnings)
       : image_(image), info_(image.info()), subheader_(subheader), warnings_(warnings) {
+    if (description) {
+      meaning_ = {.bands = description->bands, .colours_guessed = description->colours_guessed, .icc_profile = description->icc_profile};
+    } else if (subheader) {
+      meaning_.bands = dataset::read_bands(*subheader, image);
+    }
     if (image.jpeg2000()) boxes_ = j2k::read_jp2(*image.jpeg2000()->source(), limits);
   }
 
@@ -32,6 +39,7 @@ class Chooser {
     if (bands.empty() || (bands.size() == 1 && info_.bands.size() == 1)) {
       follow_subheader();
       if (boxes_) follow_boxes(*boxes_);
+      follow_meaning();
       if (recipe_.colours.empty()) guess();
     } else if (bands.size() == 1 || bands.size() == 3) {
       show(bands);
@@ -66,6 +74,7 @@ class Chooser {
   std::vector<Channel> through_luts(uint32_t band) const {
     const int64_t count = subheader_ ? subheader_->integer_or(fmt::format("NLUTS{}", band + 1), 0) : 0;
     const auto lut = [&](size_t number) { return subheader_->raw(fmt::format("LUTD{}_{}", band + 1, number)); };
+    if (!subheader_ && !boxes_) return through_palette(band);
     if (count < 1 || lut(1).empty() || !is_integer(info_.type)) return {plain(band)};
     const int64_t unused = info_.bands[band].bits - std::clamp<int64_t>(subheader_->integer_or("ABPP", 64), 1, 64);
     const int shift = field("PJUST") == "L" ? static_cast<int>(std::clamp<int64_t>(unused, 0, 63)) : 0;
@@ -77,6 +86,15 @@ class Chooser {
       for (size_t i = 0; i < low.size(); ++i)
         channels[0].table[i] = channels[0].table[i] * 256 + static_cast<float>(static_cast<uint8_t>(low[i]));
       channels[0].nominal = range_of(16, false);
+    }
+    return channels;
+  }
+
+  std::vector<Channel> through_palette(uint32_t band) const {
+    if (band >= meaning_.bands.size() || meaning_.bands[band].palette.empty()) return {plain(band)};
+    std::vector<Channel> channels;
+    for (const j2k::PaletteColumn& column : meaning_.bands[band].palette) {
+      channels.push_back({.band = band, .table = {column.values.begin(), column.values.end()}, .nominal = range_of(column.bits, column.is_signed)});
     }
     return channels;
   }
@@ -110,6 +128,54 @@ class Chooser {
       if (const auto band = find("IREPBAND", {meaning}); !band.empty()) return show(band);
     }
     if (subheader_ && through_luts(0).size() == 3) show({0});
+  }
+
+  /// The first band of each role; empty unless all are found.
+  std::vector<uint32_t> bands_with(const formats::Roles& roles) const {
+    std::vector<uint32_t> found;
+    for (const Band::Role role : roles) {
+      const auto band = std::ranges::find(meaning_.bands, role, &Band::role);
+      if (band == meaning_.bands.end()) return {};
+      found.push_back(band - meaning_.bands.begin());
+    }
+    return found;
+  }
+
+  /// The bands nearest to red, green and blue light; empty unless all are near.
+  std::vector<uint32_t> visible_bands() const {
+    constexpr double kNanometres[] = {650, 550, 470}, kNear = 40;
+    std::vector<uint32_t> found;
+    for (const double colour : kNanometres) {
+      const auto distance = [&](const Band& band) { return std::abs(band.wavelength - colour); };
+      const auto band = std::ranges::min_element(meaning_.bands, {}, distance);
+      if (band == meaning_.bands.end() || distance(*band) >= kNear) return {};
+      found.push_back(band - meaning_.bands.begin());
+    }
+    return found;
+  }
+
+  /// What any format can say, where the subheader and the boxes have said less.
+  void follow_meaning() {
+    using Role = Band::Role;
+    const auto rgb = meaning_.colours_guessed ? std::vector<uint32_t>{} : bands_with(formats::kRgb);
+    const auto parts = bands_with({Role::in_phase, Role::quadrature});
+    if (recipe_.colours.size() < 3 && (!rgb.empty() || !visible_bands().empty())) {
+      show(rgb.empty() ? visible_bands() : rgb);
+      recipe_.balanced = !rgb.empty() && info_.bands.size() == 3;
+      has_colour_space_ = false;
+    } else if (!parts.empty() && (!subheader_ || recipe_.colours.empty())) {
+      recipe_.colours = {{.band = parts[0], .quadrature = parts[1], .nominal = {0, std::max(plain(parts[0]).nominal.white, 1.0)}}};
+      has_colour_space_ = false;
+    } else if (recipe_.colours.empty() && !image_.jpeg2000() && !meaning_.colours_guessed) {
+      show({0});
+    }
+    if (!image_.jpeg2000()) recipe_.icc = meaning_.icc_profile;
+    for (const Role role : {Role::alpha, Role::premultiplied_alpha}) {
+      const auto band = bands_with({role});
+      if (band.empty() || recipe_.opacity) continue;
+      recipe_.opacity = plain(band[0]);
+      recipe_.premultiplied = role == Role::premultiplied_alpha;
+    }
   }
 
   void guess() {
@@ -229,6 +295,7 @@ class Chooser {
   const j2k::RasterInfo& info_;
   const Header* subheader_;
   j2k::Warnings& warnings_;
+  Description meaning_;
   std::optional<j2k::Jp2> boxes_;
   bool has_colour_space_ = false;
   Recipe recipe_;
@@ -236,12 +303,12 @@ class Chooser {
 
 }  // namespace
 
-Recipe choose_recipe(const Image& image, const Header* subheader, const RenderOptions& options,
+Recipe choose_recipe(const Image& image, const Header* subheader, const Description* description, const RenderOptions& options,
                      j2k::Warnings& warnings) {
   image.describe({.bands = options.request.bands});  // Checks the bands.
-  Recipe recipe = Chooser(image, subheader, options.limits, warnings).choose(options.request.bands);
+  Recipe recipe = Chooser(image, subheader, description, options.limits, warnings).choose(options.request.bands);
   if (options.stretch == Stretch::percentiles) recipe.contrast = Contrast::percentiles;
-  if (options.stretch == Stretch::none || options.range) recipe.contrast = Contrast::nominal;
+  if (options.stretch == Stretch::none || options.range || !options.ranges.empty()) recipe.contrast = Contrast::nominal;
   return recipe;
 }
 

@@ -35,8 +35,8 @@ struct Recipe {
   bool indexed = false;   ///< Averages of samples mean nothing, so wavelet reductions are of no use.
 };
 
-/// `subheader` is null for a bare codestream or JP2.
-Recipe choose_recipe(const Image& image, const Header* subheader, const RenderOptions& options,
+/// `subheader` is null outside a NITF. Without `description`, the subheader and the boxes alone are followed.
+Recipe choose_recipe(const Image& image, const Header* subheader, const Description* description, const RenderOptions& options,
                      j2k::Warnings& warnings);
 
 }  // namespace nitf::render

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "support/checked.hpp"
+#include "image/derived.hpp"
 
 namespace nitf::render {
 namespace {
@@ -13,14 +14,6 @@ namespace {
 constexpr uint64_t kSmallRaster = uint64_t{1} << 21;
 
 uint64_t pixels_of(const Sampling& sampling) { return uint64_t{sampling.width} * sampling.height; }
-
-void replay(const j2k::Raster& raster, j2k::RasterSink& sink) {
-  const j2k::RasterInfo& info = raster.info();
-  std::vector<j2k::BandRows> strip(info.bands.size());
-  for (size_t band = 0; band < strip.size(); ++band)
-    strip[band] = {0, info.height, raster.band(band), info.width * j2k::sample_size(info.type)};
-  sink.write(strip);
-}
 
 /// The first whole pixel that an axis covers, and how many.
 std::pair<uint32_t, uint32_t> covered(const Axis& axis, uint32_t size) {
@@ -154,16 +147,18 @@ class View::Shader final : public j2k::RasterSink {
   uint32_t y_ = 0;
 };
 
-View::View(Image image, const Segment* segment, const RenderOptions& options, j2k::Warnings& warnings)
+View::View(Image image, const Segment* segment, const RenderOptions& options, j2k::Warnings& warnings, const Description* description)
     : image_(std::move(image)),
-      recipe_(choose_recipe(image_, segment ? &segment->subheader : nullptr, options, warnings)),
+      recipe_(choose_recipe(image_, segment ? &segment->subheader : nullptr, description, options, warnings)),
       transparency_(transparency_of(image_, segment, options.limits)),
-      range_(options.range),
+      ranges_(options.range ? std::vector{*options.range} : options.ranges),
       limits_(options.limits),
       layers_(options.request.layers),
       keeps_alpha_(options.alpha) {
-  if (range_ && !(std::isfinite(range_->white - range_->black) && range_->white != range_->black))
-    support::fail(j2k::ErrorKind::request, "black and white must be two different numbers");
+  for (const SampleRange& range : ranges_) {
+    if (!std::isfinite(range.white - range.black) || range.white == range.black)
+      support::fail(j2k::ErrorKind::request, "black and white must be two different numbers");
+  }
   if (recipe_.icc.empty()) return;
   icc_ = IccTransform::open(recipe_.icc, recipe_.colours.size(), recipe_.colours[0].nominal.white > UINT8_MAX);
   if (!icc_) support::warn(warnings, "the ICC profile in the colr box cannot be used; sRGB is assumed");
@@ -231,7 +226,8 @@ void View::add_to(Survey& survey, int threads) const {
 }
 
 Ranges View::ranges(Survey survey) const {
-  return range_ ? Ranges{*range_, *range_, *range_} : choose_ranges(recipe_, std::move(survey));
+  if (ranges_.empty()) return choose_ranges(recipe_, std::move(survey));
+  return {ranges_[0], ranges_[1 % ranges_.size()], ranges_[2 % ranges_.size()]};
 }
 
 j2k::Warnings View::draw(RowSink& sink, const j2k::Execution& execution) const {
@@ -245,9 +241,9 @@ j2k::Warnings View::draw(RowSink& sink, const j2k::Execution& execution) const {
   j2k::Raster raster;
   j2k::Warnings warnings = image_.decode_upsampled(request(window_, reduce_), raster, execution);
   Surveyor surveyor(*this, decoded, survey);
-  replay(raster, surveyor);
+  image::replay(raster, {}, surveyor);
   Shader shader(*this, ranges(std::move(survey)), sink);
-  replay(raster, shader);
+  image::replay(raster, {}, shader);
   return warnings;
 }
 

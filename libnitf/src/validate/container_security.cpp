@@ -5,12 +5,13 @@
 
 #include "header/dates.hpp"
 #include "validate/rules.hpp"
+#include "nitf/marking.hpp"
 
 namespace nitf::validation {
 namespace {
 
 /// A header's security fields, by their suffixes.
-struct Marking {
+struct SecurityFields {
   const Subject& subject;
 
   std::string_view name(std::string_view suffix) const {
@@ -23,12 +24,7 @@ struct Marking {
   }
 };
 
-/// From 0 for unclassified; -1 for what is no classification.
-int rank(std::string_view level) {
-  return level.empty() ? -1 : static_cast<int>(std::string_view("URCST").find(level));
-}
-
-void check_declassification(const Marking& marking) {
+void check_declassification(const SecurityFields& marking) {
   // Each field, and the values of DCTP that call for it.
   constexpr std::pair<std::string_view, std::string_view> kNeeds[] = {
       {"DCDT", "DD"}, {"DCXM", "X"}, {"DG", "GD|GE"}, {"DGDT", "GD"}, {"CLTX", "DE|GE"}};
@@ -40,15 +36,15 @@ void check_declassification(const Marking& marking) {
     marking.require(needed || !given || suffix == "CLTX", {"security-unused", Severity::warning}, suffix,
                     "blank, " + because);
   }
-  marking.require(marking["DG"].empty() || rank(marking["DG"]) < rank(marking["CLAS"]), {"security-downgrade"}, "DG",
+  marking.require(marking["DG"].empty() || classification_of(marking["DG"]) < classification_of(marking["CLAS"]), {"security-downgrade"}, "DG",
                   "lower than the classification");
   const std::string_view when = marking["DWNG"];
   marking.require(is_one_of(when, "|999999|999998") || (when.size() == 6 && is_date("20" + std::string(when))),
                   {"security-downgrade"}, "DWNG", "YYMMDD, 999999, 999998 or blank");
 }
 
-void check_own(const Marking& marking) {
-  marking.require(rank(marking["CLAS"]) <= 0 || !marking["CLSY"].empty(), {"security-system"}, "CLSY",
+void check_own(const SecurityFields& marking) {
+  marking.require(classification_of(marking["CLAS"]) <= Classification::unclassified || !marking["CLSY"].empty(), {"security-system"}, "CLSY",
                   "the classification system, such as US or XN, since the header is classified");
   for (const char* suffix : {"CLSY", "CODE", "CTLH", "REL"}) {
     const bool upper = std::ranges::none_of(marking[suffix], [](char c) { return c >= 'a' && c <= 'z'; });
@@ -57,9 +53,9 @@ void check_own(const Marking& marking) {
   check_declassification(marking);
 }
 
-void check_against_file(const Marking& segment, const Marking& file) {
+void check_against_file(const SecurityFields& segment, const SecurityFields& file) {
   const std::string place = place_name(segment.subject.header.kind(), segment.subject.index);
-  file.require(rank(file["CLAS"]) >= rank(segment["CLAS"]), {"security-file-level"}, "CLAS",
+  file.require(classification_of(file["CLAS"]) >= classification_of(segment["CLAS"]), {"security-file-level"}, "CLAS",
                fmt::format("at least {}, as {} is", quote(segment["CLAS"]), place));
   segment.require(segment["CLSY"].empty() || file["CLSY"].empty() || segment["CLSY"] == file["CLSY"],
                   {"security-system-differs", Severity::warning}, "CLSY",
