@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(nitfkit VERSION 1.0.0 DESCRIPTION "NITF/NSIF imagery toolkit with its own JPEG 2000 codec" LANGUAGES CXX)
+project(nitfkit VERSION 1.1.0 DESCRIPTION "NITF/NSIF imagery toolkit with its own JPEG 2000 codec" LANGUAGES CXX)
 
 option(NITFKIT_NITF "Build libnitf as well as libj2k" ON)
 option(NITFKIT_APPS "Build the command-line tools" ${PROJECT_IS_TOP_LEVEL})

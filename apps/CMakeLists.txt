@@ -6,36 +6,18 @@ find_library(NITFKIT_PROGRAM_OPTIONS NAMES libboost_program_options.a boost_prog
 nitfkit_sources(sources common)
 add_library(apps_common STATIC ${sources})
 nitfkit_configure(apps_common)
-target_include_directories(apps_common PUBLIC .)
+target_include_directories(apps_common PUBLIC . ${PROJECT_SOURCE_DIR}/libnitf/src)
 target_link_libraries(apps_common PUBLIC nitfkit::nitf fmt::fmt PRIVATE spdlog::spdlog_header_only ${NITFKIT_PROGRAM_OPTIONS})
 if(NOT CMAKE_CXX_FLAGS_RELEASE MATCHES sanitize)
   target_link_options(apps_common INTERFACE -static-libstdc++ -static-libgcc LINKER:--exclude-libs,ALL)
 endif()
 
-# Each folder named nitf-* is one tool. Its readers of other formats are a library, so that the fuzzers reach them.
+# Each folder named nitf-* is one tool.
 file(GLOB tools CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} nitf-*)
 foreach(tool ${tools})
   nitfkit_sources(sources ${tool})
-  nitfkit_sources(readers ${tool}/readers)
-  list(REMOVE_ITEM sources ${readers})
   add_executable(${tool} ${sources})
   nitfkit_configure(${tool})
-  if(readers)
-    add_library(${tool}-readers STATIC ${readers})
-    nitfkit_configure(${tool}-readers)
-    target_link_libraries(${tool}-readers PUBLIC apps_common)
-    target_link_libraries(${tool} PRIVATE ${tool}-readers)
-  endif()
   target_link_libraries(${tool} PRIVATE apps_common)
 endforeach()
 add_custom_target(tools DEPENDS ${tools})
-
-find_package(PNG REQUIRED)
-target_link_libraries(nitf-decode PRIVATE PNG::PNG)
-
-find_package(nlohmann_json REQUIRED)
-target_link_libraries(nitf-repack-readers PRIVATE nlohmann_json::nlohmann_json)
-
-# libgeotiff is loaded on first use and needs only its headers.
-find_package(TIFF 4.5 REQUIRED)
-target_link_libraries(nitf-encode-readers PUBLIC TIFF::TIFF PNG::PNG)

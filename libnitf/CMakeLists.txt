@@ -16,8 +16,10 @@ file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/renamed)
 file(CREATE_LINK ${NITFKIT_BOOST_HEADERS}/boost ${CMAKE_CURRENT_BINARY_DIR}/renamed/nitfkit_private SYMBOLIC)
 target_include_directories(nitf SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/renamed)
 
-# libcurl, libbz2, liblzma and libzstd are loaded on first use and need only their headers.
-foreach(library z pugixml GeographicLib jpeg)
+# libtiff, libgeotiff, PROJ, libcurl, libbz2, liblzma and libzstd are loaded on first use and need only their headers.
+find_path(NITFKIT_GEOTIFF_HEADERS geo_normalize.h PATH_SUFFIXES geotiff libgeotiff REQUIRED)
+target_include_directories(nitf SYSTEM PRIVATE ${NITFKIT_GEOTIFF_HEADERS})
+foreach(library png z pugixml GeographicLib jpeg)
   nitfkit_link_quickest(nitf ${library})
 endforeach()
 

@@ -41,8 +41,8 @@ if(NITFKIT_NITF AND NITFKIT_APPS)
   find_package(nlohmann_json REQUIRED)
   add_library(fuzz_targets STATIC fuzz/targets.cpp)
   nitfkit_configure(fuzz_targets)
-  target_include_directories(fuzz_targets PUBLIC . PRIVATE ${PROJECT_SOURCE_DIR}/libj2k/src)
-  target_link_libraries(fuzz_targets PRIVATE nitf-encode-readers nitf-repack-readers nlohmann_json::nlohmann_json)
+  target_include_directories(fuzz_targets PUBLIC . PRIVATE ${PROJECT_SOURCE_DIR}/libj2k/src ${PROJECT_SOURCE_DIR}/libnitf/src)
+  target_link_libraries(fuzz_targets PRIVATE nitfkit::nitf fmt::fmt nlohmann_json::nlohmann_json)
   target_link_libraries(test_nitf_fuzz PRIVATE fuzz_targets)
 
   # Elsewhere it is compiled but not linked, so that the linters see it.

@@ -6,8 +6,8 @@
 #include <boost/program_options/parsers.hpp>
 #include <boost/program_options/value_semantic.hpp>
 #include <sstream>
-
-#include "common/arguments.hpp"
+#include "common/command_line.hpp"
+#include "support/text.hpp"
 
 namespace apps {
 namespace {
@@ -16,26 +16,16 @@ namespace po = boost::program_options;
 
 constexpr unsigned kHelpWidth = 100, kLeastDescriptionWidth = 66;
 
-constexpr Option kCommonOptions[] = {
-    {"", "", "Every tool"},
-    {"threads,j", "N", "use N threads (default: all cores)"},
-    {"overwrite", "", "replace an output that exists"},
-    {"quiet,q", "", "print errors only"},
-    {"verbose,v", "", "say what is being done"},
-    {"limit", "NAME=N",
-     "change a limit on what a file may ask for: pixels, tiles, components, packets, box_depth, "
-     "tre_loop or memory; N may end in K, M, G or T",
-     true},
-    {"tre-path", "FOLDER", "read more TRE definitions from FOLDER; may be repeated", true},
-    {"timeout", "SECONDS", "give up on a silent server after this long (default: 30)"},
-    {"retries", "N", "try a failed request N more times (default: 3)"},
-    {"help,h", "", "print this help"},
-    {"version", "", "print the version"},
-};
+using nitf::options::Option;
 
 std::vector<Option> all_options(const Usage& usage) {
   std::vector<Option> options = usage.options;
-  options.insert(options.end(), std::begin(kCommonOptions), std::end(kCommonOptions));
+  for (const Option& option : nitf::options::common_options()) options.push_back(option);
+  options.insert(options.end(), {{"", "", "Messages"},
+                                 {"quiet,q", "", "print errors only"},
+                                 {"verbose,v", "", "say what is being done"},
+                                 {"help,h", "", "print this help"},
+                                 {"version", "", "print the version"}});
   return options;
 }
 
@@ -68,14 +58,8 @@ std::vector<po::option> parse(const std::vector<Option>& options, int argc, cons
   }
 }
 
-bool may_repeat(const std::vector<Option>& options, std::string_view name) {
-  return std::any_of(options.begin(), options.end(), [&](const Option& option) {
-    return option.name.substr(0, option.name.find(',')) == name && (option.repeats || option.value.empty());
-  });
-}
-
 void check_operand_count(std::string_view pattern, size_t count) {
-  const std::vector<std::string_view> words = split(pattern, ' ');
+  const std::vector<std::string_view> words = support::split(pattern, ' ');
   const size_t least = std::count_if(words.begin(), words.end(), [](auto word) { return !word.starts_with('['); });
   if (count < least || (count > words.size() && pattern.find("...") == std::string_view::npos)) {
     throw UsageError(fmt::format("expected {}, but {} given", pattern,
@@ -85,20 +69,21 @@ void check_operand_count(std::string_view pattern, size_t count) {
 
 }  // namespace
 
-Arguments::Arguments(const Usage& usage, int argc, const char* const* argv) {
+nitf::options::Arguments parse_command_line(const Usage& usage, int argc, const char* const* argv) {
   const std::vector<Option> known = all_options(usage);
+  nitf::options::NamedValues options;
+  std::vector<std::string> operands;
   for (const po::option& given : parse(known, argc, argv)) {
     const std::string value = given.value.empty() ? "" : given.value.front();
     if (given.string_key.empty()) {
-      operands_.push_back(value);
-      continue;
+      operands.push_back(value);
+    } else {
+      options.emplace_back(given.string_key, value);
     }
-    if (has(given.string_key) && !may_repeat(known, given.string_key)) {
-      throw UsageError(fmt::format("--{} is given more than once", given.string_key));
-    }
-    options_.emplace_back(given.string_key, value);
   }
-  if (!has("help") && !has("version")) check_operand_count(usage.operands, operands_.size());
+  nitf::options::Arguments arguments(known, options, operands);
+  if (!arguments.has("help") && !arguments.has("version")) check_operand_count(usage.operands, operands.size());
+  return arguments;
 }
 
 std::string help_text(const Usage& usage) {
@@ -107,7 +92,7 @@ std::string help_text(const Usage& usage) {
   text << describe(all_options(usage)) << "\nExamples:\n";
   for (const Example& example : usage.examples)
     text << "  " << example.command << "\n      " << example.purpose << '\n';
-  text << "\nAn input may be gzipped, a pipe (- is standard input) or an http(s) URL.\n"
+  text << "\nAn input may be gzipped (or bzip2, xz or zstd), a pipe (- is standard input), or an http(s) or s3 URL.\n"
           "Exit status: 0 done, 1 failed, 2 wrong usage, 3 damaged input (what could be read was used).\n";
   return text.str();
 }

@@ -10,8 +10,6 @@
 #include <mutex>
 #include <optional>
 
-#include "support/utf8.hpp"
-
 namespace apps {
 namespace {
 
@@ -20,26 +18,7 @@ using Clock = std::chrono::steady_clock;
 constexpr std::chrono::milliseconds kProgressDelay{500}, kProgressInterval{100};
 constexpr int kBarWidth = 30;
 
-/// The length of the UTF-8 character that starts `text`, or 0 if it is malformed or not safe to show.
-size_t printable_length(std::string_view text) {
-  const auto [code, length] = support::first_character(text);
-  const bool controls = code < 0x20 || (code >= 0x7F && code < 0xA0);
-  const bool steers = (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
-  return length <= text.size() && !controls && !steers ? length : 0;
-}
-
 }  // namespace
-
-std::string escape_controls(std::string_view text, bool keep_lines) {
-  std::string safe;
-  while (!text.empty()) {
-    const size_t length = keep_lines && (text[0] == '\n' || text[0] == '\t') ? 1 : printable_length(text);
-    if (length == 0) safe += fmt::format("\\x{:02x}", static_cast<uint8_t>(text[0]));
-    safe += text.substr(0, length);
-    text.remove_prefix(std::max<size_t>(length, 1));
-  }
-  return safe;
-}
 
 struct Console::State {
   /// Made on first use: most runs say nothing.

@@ -4,12 +4,11 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include "support/text.hpp"
 
 namespace apps {
 
-/// Text that cannot steer a terminal: control characters, marks that reorder text and bytes that are not UTF-8 become
-/// \xNN. With `keep_lines`, line feeds and tabs stay.
-std::string escape_controls(std::string_view text, bool keep_lines = false);
+using support::escape_controls;
 
 /// Safe to use from many threads.
 class Console {

@@ -1,7 +1,6 @@
 #include "common/tool.hpp"
 
 #include <fcntl.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -12,7 +11,6 @@
 
 #include "nitf/tre.hpp"
 #include "nitf/version.hpp"
-#include "support/checked.hpp"
 #include "support/files.hpp"
 #include "support/heap.hpp"
 
@@ -64,74 +62,24 @@ std::string without_secrets(std::string message, std::span<const char* const> ar
 }  // namespace
 
 Tool::Tool(const Usage& usage, int argc, const char* const* argv, Console& console)
-    : Arguments(usage, argc, argv), console_(console) {
+    : Session(parse_command_line(usage, argc, argv)), console_(console) {
   allow_one_of({"quiet", "verbose"});
   console_.set_threshold(has("quiet") ? Level::error : has("verbose") ? Level::detail : Level::note);
-  threads_ = static_cast<int>(integer("threads", 0, 4096).value_or(0));
-  input_options_.limits = limits();
-  input_options_.retries = static_cast<int>(integer("retries", 0, 100).value_or(input_options_.retries));
-  if (const auto seconds = integer("timeout", 1, 86400)) input_options_.timeout = std::chrono::seconds(*seconds);
+  if (console_.shows_progress()) progress = [this](double fraction) { console_.show_progress(fraction); };
 }
 
-void Tool::protect(const std::string& name) {
-  struct stat status {};
-  if ((name == "-" ? fstat(STDIN_FILENO, &status) : stat(name.c_str(), &status)) == 0 && S_ISREG(status.st_mode)) {
-    inputs_.emplace_back(status.st_dev, status.st_ino);
-  }
-}
-
-void Tool::adopt_input(const std::string& name) {
-  subject_ = nitf::public_name(name);
-  protect(name);
-}
-
-j2k::SourcePtr Tool::open(const std::string& name) {
-  adopt_input(name);
-  j2k::Warnings warnings;
-  j2k::SourcePtr source = nitf::open_input(name, input_options_, &warnings);
-  report(warnings);
-  return source;
-}
-
-j2k::Bytes Tool::read_all(const std::string& name) {
-  protect(name);
-  try {
-    const j2k::SourcePtr source = nitf::open_input(name, input_options_);
-    support::check_limit(source->size(), input_options_.limits.memory, "memory", "its size");
-    j2k::Bytes bytes(source->size());
-    source->read(0, bytes);
-    return bytes;
-  } catch (const j2k::Error& error) {
-    support::fail(error.kind(), "{}: {}", nitf::public_name(name), error.what());
-  }
-}
-
-std::unique_ptr<j2k::FileSink> Tool::create(const std::string& path) const {
-  if (nitf::is_url(path)) throw UsageError("an output must be a local file, not a URL");
-  struct stat status {};
-  if (stat(path.c_str(), &status) == 0 &&
-      std::count(inputs_.begin(), inputs_.end(), std::pair<uint64_t, uint64_t>(status.st_dev, status.st_ino)) > 0) {
-    support::fail(j2k::ErrorKind::request, "{} is an input, which is never replaced; choose another name", path);
-  }
-  return std::make_unique<j2k::FileSink>(path == "-" ? "/dev/stdout" : path, has("overwrite"));
+void Tool::say(nitf::jobs::Level level, std::string_view message) {
+  using Kind = nitf::jobs::Level;
+  if (level == Kind::damage) damaged_ = true;
+  if (level == Kind::error) failed_ = true;
+  if (level == Kind::result) return has("quiet") ? void() : print(escape_controls(message) + '\n');
+  constexpr Level kShownAs[] = {Level::note, Level::detail, Level::note, Level::warning, Level::warning, Level::error};
+  console_.say(kShownAs[static_cast<size_t>(level)], input_name(), message);
 }
 
 void Tool::print(std::string_view text) {
   console_.clear_progress();
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size()) throw OutputLost{errno};
-}
-
-j2k::Execution Tool::execution() const {
-  j2k::Execution execution{.threads = threads_};
-  if (console_.shows_progress()) execution.progress = [this](double fraction) { console_.show_progress(fraction); };
-  return execution;
-}
-
-void Tool::report(const j2k::Warnings& warnings) {
-  for (const j2k::Warning& warning : warnings) {
-    console_.say(Level::warning, subject_, warning.message);
-    if (warning.damage) set_damaged();
-  }
 }
 
 std::optional<std::string> Tool::attempt(const std::function<void()>& work) {
@@ -146,12 +94,11 @@ std::optional<std::string> Tool::attempt(const std::function<void()>& work) {
   } catch (const std::exception& error) {
     message = error.what();
   }
-  console_.say(Level::error, subject_, message);
-  set_failed();
+  say(nitf::jobs::Level::error, message);
   return message;
 }
 
-int run_tool(const Usage& usage, int argc, const char* const* argv, void (*work)(Tool&)) {
+int run_tool(const Usage& usage, int argc, const char* const* argv, const std::function<void(Tool&)>& work) {
   prepare_process();
   support::use_huge_heap();
   Console console(usage.name);

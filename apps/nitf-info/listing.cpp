@@ -3,9 +3,10 @@
 #include <charconv>
 #include <pugixml.hpp>
 
-#include "common/arguments.hpp"
 #include "common/console.hpp"
+#include "support/ascii.hpp"
 #include "support/fail.hpp"
+#include "support/text.hpp"
 #include "views.hpp"
 
 namespace apps::info {
@@ -22,7 +23,7 @@ std::string item_name(std::string_view list) {
   if (list == "boxes") return "box";
   if (list == "des" || list == "res") return "segment";
   if (list == "main_header") return "marker";
-  const bool plural = list.ends_with('s') && list == lower_case(list);
+  const bool plural = list.ends_with('s') && list == support::to_lower(list);
   return plural ? std::string(list.substr(0, list.size() - 1)) : "item";
 }
 
@@ -74,7 +75,7 @@ const Value* step_into(const Value& value, std::string_view step) {
     return number >= 1 && number <= value.items.size() ? &value.items[number - 1] : nullptr;
   }
   for (const Value& item : value.items) {
-    if (lower_case(value.is_list() ? plain(item["tag"]) : item.name) == lower_case(step)) return &item;
+    if (support::to_lower(value.is_list() ? plain(item["tag"]) : item.name) == support::to_lower(step)) return &item;
   }
   return value["fields"].is_object() ? step_into(value["fields"], step) : nullptr;
 }
@@ -124,7 +125,7 @@ std::string xml_element(const Value& file) {
 std::string field_at(const Value& file, std::string_view path) {
   const Value* value = &file;
   std::string walked;
-  for (const std::string_view step : split(path, '/')) {
+  for (const std::string_view step : support::split(path, '/')) {
     if (step.empty()) continue;
     const Value* next = step_into(*value, step);
     if (!next) {

@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "common/tool.hpp"
+#include "formats/capacity.hpp"
 #include "j2k/jpx.hpp"
 #include "nitf/file.hpp"
 #include "support/fail.hpp"
@@ -46,27 +47,30 @@ void write_data(Tool& tool, const std::string& path, const j2k::Source& data) {
     if (bytes.size() < data.size()) tool.warn("only the first MiB is shown on a terminal; give -o a file for all");
     return;
   }
-  const auto sink = tool.create(path);
-  sink->copy(data, {0, data.size()});
-  sink->commit();
+  const nitf::jobs::Output output = tool.create(path);
+  output.sink().copy(data, {0, data.size()});
+  output.commit();
 }
 
 void extract(Tool& tool, const std::string& request) {
-  const auto parts = apps::split(request, ':');
+  const auto parts = support::split(request, ':');
   const auto path = tool.text("output");
   if (parts.size() != 2) throw UsageError("--extract takes KIND:N, such as image:1 or text:2");
   if (!path) throw UsageError("--extract needs -o OUT");
   if (tool.operands().size() != 1) throw UsageError("--extract takes one file");
   const auto kind = static_cast<nitf::HeaderKind>(
-      1 + apps::parse_choice("extract", parts[0], {"image", "graphic", "label", "text", "des", "res"}));
-  const auto number = static_cast<size_t>(apps::parse_integer("extract", parts[1], 1, 999));
+      1 + nitf::options::parse_choice("extract", parts[0], {"image", "graphic", "label", "text", "des", "res"}));
+  const auto number = static_cast<size_t>(nitf::options::parse_integer("extract", parts[1], 1, 999));
 
   const j2k::SourcePtr source = tool.open(tool.operands()[0]);
   std::vector<j2k::SourcePtr> segments;
+  nitf::Marking marking, file_marking;
   if (nitf::is_nitf(*source) || !j2k::is_jpeg2000(*source)) {
     const nitf::File file = nitf::File::open(source, tool.limits());
     tool.report(file.warnings);
     for (const nitf::Segment& segment : file.segments(kind)) segments.push_back(segment.data);
+    if (number <= segments.size()) marking = nitf::Marking(file.segments(kind)[number - 1].subheader);
+    file_marking = nitf::Marking(file.header);
   } else if (kind == nitf::HeaderKind::image) {
     const std::optional<j2k::Jp2> boxes = j2k::read_jp2(*source, tool.limits());
     if (!boxes) segments.push_back(source);
@@ -79,6 +83,11 @@ void extract(Tool& tool, const std::string& request) {
                   segments.empty() ? "none" : std::to_string(segments.size()));
   }
   write_data(tool, *path, *segments[number - 1]);
+  if (!nitf::is_nitf(*source) && segments[number - 1] != source)
+    marking = nitf::Dataset(source, {.open = {tool.limits()}}).description().whole_marking();
+  j2k::Warnings lost;
+  nitf::formats::warn_of_lost_marking(marking, file_marking, "an extracted segment", lost);
+  tool.report(lost);
 }
 
 std::string show(const Tool& tool, const Value& file) {
@@ -105,7 +114,10 @@ void run(Tool& tool) {
     const auto error = tool.attempt([&] {
       const j2k::SourcePtr source = tool.open(name);
       j2k::Warnings warnings;
-      const Value file = nitf::describe(source, {tool.input_name(), tool.has("codestream"), tool.limits()}, &warnings);
+      const Value file = nitf::describe(
+          source,
+          {tool.input_name(), tool.has("codestream"), tool.limits(), nitf::is_url(name) || name == "-" ? "" : name},
+          &warnings);
       tool.report(warnings);
       if (!std::exchange(first, false) && !for_programs && !tool.has("field")) tool.print("\n");
       tool.print(show(tool, file));

@@ -10,17 +10,15 @@ using apps::Tool;
 using j2k::Severity;
 
 apps::Usage usage() {
+  nitf::options::Table options = nitf::options::validate_options();
+  options.push_back({"json", "", "one line of JSON for each file"});
   return {
       "nitf-validate",
       "FILE...",
       "Checks NITF, NSIF and JPEG 2000 files against MIL-STD-2500C, ISO/IEC 15444-1 and the profile BPJ2K01.10.\n"
       "Exits with 1 if any file has an error; warnings and notes leave 0. -q shows only errors.",
-      {
-          {"profile", "NAME", "npje, epje, tpje, lpje, spje or profile1 (default: what J2KLRA claims, else profile1)"},
-          {"parsed", "", "allow what repackaging changes, where no J2KLRA says that the file was repackaged"},
-          {"deep", "", "also decode every image"},
-          {"json", "", "one line of JSON for each file"},
-      },
+      options,
+
       {
           {"nitf-validate scene.ntf", "every finding, and the encodings that the file meets"},
           {"nitf-validate --profile epje --deep scene.ntf", "whether it is EPJE, and decodes"},
@@ -64,6 +62,12 @@ void run(Tool& tool) {
     try {
       result = nitf::validate(tool.open(name), options, tool.execution());
     } catch (const j2k::Error& error) {
+      if (error.kind() == j2k::ErrorKind::io) {
+        // It says nothing of the file, which is therefore not called invalid.
+        tool.say(nitf::jobs::Level::error, error.what());
+        if (tool.has("json")) tool.print(nitf::unchecked_json(tool.input_name(), error.what()) + '\n');
+        continue;
+      }
       result = nitf::unreadable(error.what());
     } catch (const std::bad_alloc&) {
       result = nitf::unreadable("there is not enough memory to check it");

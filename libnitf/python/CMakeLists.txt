@@ -13,6 +13,7 @@ nitfkit_configure(nitfkit_python)
 set_target_properties(nitfkit_python PROPERTIES
   OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python/nitfkit CXX_VISIBILITY_PRESET hidden)
 target_include_directories(nitfkit_python SYSTEM PRIVATE ${NITFKIT_PYBIND11})
+target_include_directories(nitfkit_python PRIVATE ${PROJECT_SOURCE_DIR}/libnitf/src)
 target_link_libraries(nitfkit_python PRIVATE nitfkit::nitf)
 target_link_options(nitfkit_python PRIVATE LINKER:--exclude-libs,ALL)
 # No time is spent in this glue, and optimising it would double the time that it takes to compile.
@@ -29,6 +30,12 @@ foreach(folder ${CMAKE_CURRENT_SOURCE_DIR}/nitfkit ${PROJECT_SOURCE_DIR}/scripts
   endforeach()
   install(FILES ${files} DESTINATION ${NITFKIT_INSTALL_PYTHONDIR}/${package})
 endforeach()
+
+# xarray finds its engines by entry points. A wheel brings its own record of them.
+set(record ${PROJECT_BINARY_DIR}/python/nitfkit.egg-info)
+file(WRITE ${record}/PKG-INFO "Metadata-Version: 2.1\nName: nitfkit\nVersion: ${PROJECT_VERSION}\n")
+file(WRITE ${record}/entry_points.txt "[xarray.backends]\nnitfkit = nitfkit._xarray:Backend\n")
+install(DIRECTORY ${record} DESTINATION ${NITFKIT_INSTALL_PYTHONDIR})
 
 # The launcher finds the packages by a path from its own folder, so a prefix can be moved.
 function(nitfkit_launcher output packages)

@@ -1,219 +1,94 @@
 // nitfkit._core: the libraries' calls, as plainly as they can cross. The API that users see is in nitfkit/*.py.
-#include <unistd.h>
 
-#include <chrono>
 #include <cmath>
-#include <cstring>
 
+#include "calls.hpp"
+#include "formats/roles.hpp"
+#include "geo/crs.hpp"
+#include "jobs/places.hpp"
 #include "nitf/describe.hpp"
+#include "nitf/render.hpp"
 #include "nitf/tre.hpp"
+#include "nitf/validate.hpp"
 #include "nitf/version.hpp"
-#include "options.hpp"
+#include "product/generate/picture.hpp"
 
 namespace binding {
 namespace {
 
-using j2k::ErrorKind;
-
-py::str text(std::string_view bytes) {
-  return py::reinterpret_steal<py::str>(PyUnicode_DecodeUTF8(bytes.data(), std::ssize(bytes), "backslashreplace"));
-}
+using nitf::Dataset;
 
 void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's signature
+  const auto raise = [](ErrorKind kind, const char* what) {
+    const py::tuple kinds = py::module_::import("nitfkit._errors").attr("BY_KIND");
+    PyErr_SetObject(kinds[static_cast<size_t>(kind)].ptr(), message(what).ptr());
+  };
   try {
     if (thrown) std::rethrow_exception(thrown);
   } catch (const j2k::Error& error) {
-    const py::tuple kinds = py::module_::import("nitfkit._errors").attr("BY_KIND");
-    PyErr_SetObject(kinds[static_cast<size_t>(error.kind())].ptr(), text(error.what()).ptr());
+    raise(error.kind(), error.what());
+  } catch (const nitf::options::UsageError& error) {
+    raise(ErrorKind::request, error.what());
   }
 }
 
-/// Gives up the GIL. Python ends a daemon thread that wants it back during shutdown by unwinding its stack, which
-/// would abort the process from a destructor; the thread waits for the end instead.
-class Unlocked {
- public:
-  Unlocked() = default;
-  Unlocked(const Unlocked&) = delete;
-  ~Unlocked() {
-    try {
-      PyEval_RestoreThread(state_);
-    } catch (...) {
-      while (true) pause();
-    }
-  }
-
- private:
-  PyThreadState* state_ = PyEval_SaveThread();
-};
-
-/// Runs `work(execution, warnings)` without the GIL, so that Ctrl-C still stops it, then issues its warnings.
-template <typename Work>
-auto released(const py::dict& options, const Work& work) {
-  using Clock = std::chrono::steady_clock;
-  j2k::Execution execution;
-  take(options, "threads", execution.threads);
-  execution.progress = [last = Clock::now()](double) mutable {
-    // Only the main thread handles signals.
-    if (gettid() != getpid() || Clock::now() - last < std::chrono::milliseconds(100)) return;
-    last = Clock::now();
-    const py::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-  };
-  j2k::Warnings warnings;
-  auto result = [&] {
-    const Unlocked unlocked;
-    return work(execution, warnings);
-  }();
-  for (const j2k::Warning& warning : warnings) {
-    py::module_::import("nitfkit._errors").attr("report")(text(warning.message), warning.damage);
-  }
-  return result;
-}
-
-/// The bytes of a C-contiguous Python object.
-class Buffer {
- public:
-  explicit Buffer(py::handle object, int flags = PyBUF_SIMPLE) {
-    if (PyObject_GetBuffer(object.ptr(), &view_, flags) != 0) throw py::error_already_set();
-  }
-  Buffer(const Buffer&) = delete;
-  ~Buffer() {
-    const PyGILState_STATE gil = PyGILState_Ensure();
-    PyBuffer_Release(&view_);
-    PyGILState_Release(gil);
-  }
-  template <typename T = uint8_t>
-  std::span<T> as() const {
-    return {static_cast<T*>(view_.buf), static_cast<size_t>(view_.len) / sizeof(T)};
-  }
-
- private:
-  Py_buffer view_{};
-};
-
-Source open_buffer(py::handle object) {
-  const auto buffer = std::make_shared<Buffer>(object);
-  const auto owner =
-      std::make_shared<std::pair<std::shared_ptr<Buffer>, j2k::SourcePtr>>(buffer, j2k::open_view(buffer->as()));
-  return {{owner, owner->second.get()}};
-}
-
-/// Reads through `read(offset, length)`, from any thread.
-class CallbackSource final : public j2k::Source {
- public:
-  CallbackSource(uint64_t size, py::handle read) : size_(size), read_(read.inc_ref()) {}
-  ~CallbackSource() override {
-    const PyGILState_STATE gil = PyGILState_Ensure();
-    read_.dec_ref();
-    PyGILState_Release(gil);
-  }
-  uint64_t size() const override { return size_; }
-  void read(uint64_t offset, std::span<uint8_t> out) const override {
-    if (offset > size_ || out.size() > size_ - offset) {
-      throw j2k::Error(ErrorKind::truncated, "the input ends at byte " + std::to_string(size_));
-    }
-    const py::gil_scoped_acquire gil;
-    const Buffer bytes(read_(offset, out.size()));
-    if (bytes.as().size() != out.size()) throw j2k::Error(ErrorKind::io, "the file object shrank while it was read");
-    std::ranges::copy(bytes.as(), out.begin());
-  }
-
- private:
-  uint64_t size_;
-  py::handle read_;
-};
-
-/// Takes strips from `rows(first, count)`, which gives bands by rows by columns.
-class CallbackPixels final : public j2k::RasterSource {
- public:
-  CallbackPixels(j2k::RasterInfo info, py::handle rows) : info_(std::move(info)), rows_(rows) {}
-  const j2k::RasterInfo& info() const override { return info_; }
-  void read(std::span<const Destination> strip) override {
-    const py::gil_scoped_acquire gil;
-    const Buffer buffer(rows_(strip[0].first, strip[0].count));
-    const size_t row_bytes = info_.width * j2k::sample_size(info_.type);
-    if (buffer.as().size() != row_bytes * strip[0].count * strip.size()) {
-      throw j2k::Error(ErrorKind::request, "a slice of the array does not have the shape that the array states");
-    }
-    const Unlocked unlocked;
-    const uint8_t* from = buffer.as().data();
-    for (const Destination& band : strip) {
-      for (size_t y = 0; y < band.count; ++y, from += row_bytes)
-        std::memcpy(band.data + y * band.stride, from, row_bytes);
-    }
-  }
-
- private:
-  j2k::RasterInfo info_;
-  py::handle rows_;
-};
-
-/// The file at `options["path"]`, or memory.
-class Output {
- public:
-  explicit Output(const py::dict& options) {
-    std::optional<std::string> path;
-    bool overwrite = false;
-    take(options, "path", path);
-    take(options, "overwrite", overwrite);
-    if (path) file_.emplace(*path, overwrite);
-  }
-  j2k::Sink& sink() { return file_ ? static_cast<j2k::Sink&>(*file_) : memory_; }
-  py::object finish() {
-    if (!file_) return py::bytes(reinterpret_cast<const char*>(memory_.bytes().data()), memory_.bytes().size());
-    {
-      const Unlocked unlocked;
-      file_->commit();
-    }
-    return py::none();
-  }
-
- private:
-  std::optional<j2k::FileSink> file_;
-  j2k::MemorySink memory_;
-};
-
-struct Image {
-  j2k::OpenOptions options;
-  std::optional<nitf::File> file;
-  size_t index = 0;
-  nitf::Image pixels;
-};
-
-Image open_image(const Source& source, size_t index, const py::dict& given) {
-  const auto options = loaded<j2k::OpenOptions>(given);
+Dataset open_image(const Source& source, const py::dict& given) {
+  nitf::DatasetOptions options{.open = loaded<j2k::OpenOptions>(given)};
+  take(given, "index", options.image);
+  take(given, "whole_stack", options.whole_stack);
+  take(given, "path", options.path);
   return released(given, [&](const j2k::Execution&, j2k::Warnings& warnings) {
-    std::optional<nitf::File> file;
-    if (nitf::is_nitf(*source.bytes)) file = nitf::File::open(source.bytes, options.limits);
-    const nitf::Image pixels = file ? nitf::Image(*file, index, options) : nitf::Image(source.bytes, options);
-    warnings = pixels.warnings();
-    return Image{options, std::move(file), index, pixels};
+    Dataset dataset(source.bytes, options);
+    warnings = dataset.image().warnings();
+    return dataset;
   });
+}
+
+/// `rows` must outlive the result.
+Dataset array_image(py::handle info, py::handle rows, const py::dict& given) {
+  const auto pixels = std::make_shared<CallbackPixels>(loaded<j2k::RasterInfo>(info), rows);
+  const auto picture = loaded<nitf::PictureInfo>(given);
+  j2k::Warnings unused;
+  nitf::Description description = nitf::product::description_of(picture, pixels->info(), unused);
+  const auto on_earth = [](nitf::LonLat place) { return std::isfinite(place.lon) && std::abs(place.lat) <= 90 + 1e-9; };
+  if (picture.map && !(description.location && std::ranges::all_of(description.location->corners(), on_earth))) {
+    throw j2k::Error(ErrorKind::request,
+                     "map puts the image's corners nowhere on the Earth; six numbers are in GDAL's order, so pass "
+                     "rasterio's as an Affine");
+  }
+  if (given.contains("marking")) {
+    const nitf::Description& marked = given["marking"].cast<const Dataset&>().description();
+    description.marking = marked.marking;
+    description.file_marking = marked.file_marking;
+  }
+  return {pixels, description};
 }
 
 py::tuple layout(const j2k::RasterInfo& info) {
   return py::make_tuple(static_cast<int>(info.type), info.bands.size(), info.height, info.width);
 }
 
-bool subsampled(const Image& image) { return nitf::Upsampler::describe(image.pixels.info()) != image.pixels.info(); }
+bool subsampled(const Dataset& image) {
+  return nitf::Upsampler::describe(image.image().info()) != image.image().info();
+}
 
-j2k::Raster read_upsampled(const Image& image, const j2k::Request& request, const j2k::Execution& execution,
+j2k::Raster read_upsampled(const Dataset& image, const j2k::Request& request, const j2k::Execution& execution,
                            j2k::Warnings& warnings) {
-  const j2k::RasterInfo info = image.pixels.describe(request);
+  const j2k::RasterInfo info = image.image().describe(request);
   if (uint64_t{info.width} * info.height >
-      image.options.limits.memory / info.bands.size() / j2k::sample_size(info.type)) {
+      image.options().open.limits.memory / info.bands.size() / j2k::sample_size(info.type)) {
     throw j2k::Error(ErrorKind::limit, "the array would pass the memory limit; read windows, or raise the limit");
   }
   j2k::Raster raster;
-  for (const j2k::Warning& warning : image.pixels.decode_upsampled(request, raster, execution))
+  for (const j2k::Warning& warning : image.image().decode_upsampled(request, raster, execution))
     warnings.push_back(warning);
   return raster;
 }
 
-py::list read_many(const Image& image, const py::list& given, const py::dict& options) {
+py::list read_many(const Dataset& image, const py::list& given, const py::dict& options) {
   const auto requests = loaded<std::vector<j2k::Request>>(given);
   std::vector<j2k::Raster> rasters = released(options, [&](const j2k::Execution& execution, j2k::Warnings& warnings) {
-    if (!subsampled(image)) return image.pixels.read_many(requests, execution, &warnings);
+    if (!subsampled(image)) return image.image().read_many(requests, execution, &warnings);
     std::vector<j2k::Raster> each;
     each.reserve(requests.size());
     for (const j2k::Request& request : requests) each.push_back(read_upsampled(image, request, execution, warnings));
@@ -224,17 +99,36 @@ py::list read_many(const Image& image, const py::list& given, const py::dict& op
   return result;
 }
 
-j2k::Raster render(const Image& image, const py::dict& given) {
+j2k::Raster render(const Dataset& image, const py::dict& given) {
   auto options = loaded<nitf::RenderOptions>(given);
-  options.limits = image.options.limits;
+  options.limits = image.options().open.limits;
   return released(given, [&](const j2k::Execution& execution, j2k::Warnings& warnings) {
-    return (image.file ? nitf::Picture(image.pixels, *image.file, image.index, options)
-                       : nitf::Picture(image.pixels, options))
-        .read(execution, &warnings);
+    return nitf::Picture::of(image, options).read(execution, &warnings);
   });
 }
 
-py::object geometry_of(const Source& source, size_t index, const py::dict& options) {
+py::dict meaning(const Dataset& image) {
+  using namespace pybind11::literals;
+  const nitf::Description& known = image.description();
+  py::list bands;
+  for (const nitf::Band& band : known.bands) {
+    const nitf::formats::RoleNames& names = nitf::formats::names_of(band.role);
+    bands.append(py::dict("role"_a = text(names.gdal.empty() ? names.isubcat : names.gdal), "name"_a = text(band.name),
+                          "wavelength"_a = band.wavelength, "scale"_a = band.scale, "offset"_a = band.offset,
+                          "unit"_a = text(band.unit)));
+  }
+  return py::dict("bands"_a = bands, "nodata"_a = known.no_data ? py::cast(*known.no_data) : py::none(),
+                  "time"_a = text(known.time), "marking"_a = text(known.whole_marking().to_string()));
+}
+
+/// Of the raster that a request gives.
+py::object geometry_of(const Dataset& image, const py::dict& request) {
+  const std::optional<nitf::Geometry> location = image.describe(loaded<j2k::Request>(request)).location;
+  return location && location->is_on_earth() ? py::cast(*location) : py::none();
+}
+
+/// It needs only the headers, so an image that cannot be decoded still has its place.
+py::object subheader_geometry(const Source& source, size_t index, const py::dict& options) {
   const j2k::Limits limits = loaded<j2k::OpenOptions>(options).limits;
   const auto geometry = released(options, [&](const j2k::Execution&, j2k::Warnings&) {
     return nitf::Geometry::of(nitf::File::open(source.bytes, limits), index);
@@ -272,47 +166,113 @@ py::object map_of(const nitf::Geometry& geometry) {
   const std::optional<nitf::MapTransform> map = geometry.map();
   if (!map) return py::none();
   const nitf::Affine& a = map->affine;
-  return py::make_tuple(map->epsg, py::make_tuple(a.x0, a.xx, a.xy, a.y0, a.yx, a.yy));
+  return py::make_tuple(map->epsg, text(map->wkt), py::make_tuple(a.x0, a.xx, a.xy, a.y0, a.yx, a.yy));
 }
 
-py::object encode_pixels(py::handle info, py::handle rows, const py::dict& given) {
-  CallbackPixels pixels(loaded<j2k::RasterInfo>(info), rows);
-  const auto options = loaded<nitf::GenerateOptions>(given);
-  auto picture = loaded<nitf::PictureInfo>(given);
-  if (given.contains("marking")) {
-    const auto& marked = given["marking"].cast<const Image&>();
-    if (marked.file)
-      picture.file_marking = marked.file->header, picture.image_marking = marked.file->images[marked.index].subheader;
+py::str wkt_of(int epsg) {
+  const auto system = nitf::geo::Crs::find(epsg, "");
+  return text(system ? system->wkt : "");
+}
+
+nitf::options::Arguments arguments_of(std::string_view job, const py::list& given,
+                                      std::vector<std::string> operands = {}) {
+  nitf::options::NamedValues values;
+  for (const nitf::FieldValue& value : loaded<std::vector<nitf::FieldValue>>(given))
+    values.emplace_back(value.name, value.value);
+  return {nitf::options::options_of(job), values, std::move(operands)};
+}
+
+nitf::Geometry on_ground(const nitf::Geometry& geometry, const py::list& given) {
+  return nitf::jobs::read_ground(arguments_of("decode", given)).under(geometry);
+}
+
+void log_note(std::string_view note) { py::module_::import("nitfkit._errors").attr("note")(message(note)); }
+
+py::tuple find_window(const nitf::Geometry& geometry, const py::list& given) {
+  const nitf::options::Arguments arguments = arguments_of("decode", given);
+  const nitf::FoundWindow found = released(py::dict(), [&](const j2k::Execution&, j2k::Warnings& warnings) {
+    nitf::FoundWindow place =
+        nitf::jobs::find_place(geometry, nitf::jobs::read_place(arguments), nitf::jobs::read_ground(arguments));
+    warnings = place.warnings;
+    return place;
+  });
+  std::ranges::for_each(found.notes, log_note);
+  return py::make_tuple(found.window.x, found.window.y, found.window.width, found.window.height);
+}
+
+py::list grid_windows(py::handle area, uint32_t size, uint32_t stride) {
+  py::list windows;
+  for (const j2k::Rect& one : nitf::grid_windows(loaded<j2k::Rect>(area), size, stride))
+    windows.append(py::make_tuple(one.x, one.y, one.width, one.height));
+  return windows;
+}
+
+/// Keeps its messages until Python can be called again.
+class KeptSession final : public nitf::jobs::Session {
+ public:
+  using Session::Session;
+  void say(nitf::jobs::Level level, std::string_view words) override {
+    using nitf::jobs::Level;
+    if (level == Level::warning || level == Level::damage)
+      warnings.push_back({std::string(words), level == Level::damage});
+    if (level == Level::note) notes.emplace_back(words);
+    if (level == Level::error) errors += (errors.empty() ? "" : "\n") + std::string(words);
   }
-  Output output(given);
-  released(given, [&](const j2k::Execution& execution, j2k::Warnings& warnings) {
-    warnings = nitf::generate(pixels, picture, options, output.sink(), execution).warnings;
+
+  j2k::Warnings warnings;
+  std::vector<std::string> notes;
+  std::string errors;
+};
+
+/// With no `output` among the `supplied` things, it returns the bytes.
+py::object run(const std::string& job, const py::list& given, const py::dict& supplied) {
+  std::string name;
+  std::optional<std::string> output;
+  take(supplied, "name", name);
+  take(supplied, "output", output);
+  KeptSession session(arguments_of(job, given, {name, output.value_or("")}));
+  j2k::MemorySink memory;
+  if (!output) session.supplied.sink = &memory;
+  if (supplied.contains("dataset")) session.supplied.dataset = supplied["dataset"].cast<Dataset>();
+  take(supplied, "source", session.supplied.source);
+  take(supplied, "tres", session.supplied.tres);
+  take(supplied, "texts", session.supplied.texts);
+  take(supplied, "keep", session.supplied.keep);
+  released(supplied, [&](const j2k::Execution& execution, j2k::Warnings& warnings) {
+    session.progress = execution.progress;
+    nitf::jobs::run(job, session);
+    warnings = session.warnings;
     return true;
   });
-  return output.finish();
+  std::ranges::for_each(session.notes, log_note);
+  if (!session.errors.empty()) throw j2k::Error(ErrorKind::request, session.errors);
+  if (output) return py::none();
+  return py::bytes(reinterpret_cast<const char*>(memory.bytes().data()), memory.bytes().size());
 }
 
-py::object encode_file(const Source& source, const py::dict& given) {
-  const auto options = loaded<nitf::GenerateOptions>(given);
-  const auto open = loaded<j2k::OpenOptions>(given);
-  Output output(given);
-  released(given, [&](const j2k::Execution& execution, j2k::Warnings& warnings) {
-    warnings =
-        nitf::generate(nitf::File::open(source.bytes, open.limits), options, output.sink(), execution, open).warnings;
-    return true;
-  });
-  return output.finish();
+py::list options_of(const std::string& job) {
+  py::list table;
+  for (const nitf::options::Option& option : nitf::options::options_of(job)) {
+    if (!option.name.empty())
+      table.append(py::make_tuple(text(option.long_name()), text(option.value), option.repeats));
+  }
+  return table;
 }
 
-py::object repack(const Source& source, const py::dict& given) {
-  const auto options = loaded<nitf::RepackOptions>(given);
-  const auto open = loaded<j2k::OpenOptions>(given);
-  Output output(given);
-  released(given, [&](const j2k::Execution& execution, j2k::Warnings& warnings) {
-    warnings = nitf::repack(source.bytes, options, output.sink(), execution, open).warnings;
-    return true;
-  });
-  return output.finish();
+py::list list_remote(const std::string& prefix, const py::dict& given) {
+  const auto options = loaded<nitf::InputOptions>(given);
+  py::list files;
+  for (const nitf::RemoteFile& file :
+       released(given, [&](const j2k::Execution&, j2k::Warnings&) { return nitf::list_remote(prefix, options); }))
+    files.append(py::make_tuple(text(file.name), file.size, text(file.version)));
+  return files;
+}
+
+Source expand(const Source& source, const py::dict& given) {
+  const j2k::Limits limits = loaded<j2k::OpenOptions>(given).limits;
+  return {released(given, [&](const j2k::Execution&, j2k::Warnings& warnings) {
+    return nitf::expand(source.bytes, limits, &warnings);
+  })};
 }
 
 std::string validate(const Source& source, const py::dict& given) {
@@ -323,7 +283,8 @@ std::string validate(const Source& source, const py::dict& given) {
 }
 
 std::string describe(const Source& source, const py::dict& given) {
-  const nitf::DescribeOptions options{.limits = loaded<j2k::OpenOptions>(given).limits};
+  nitf::DescribeOptions options{.limits = loaded<j2k::OpenOptions>(given).limits};
+  take(given, "path", options.path);
   return released(given, [&](const j2k::Execution&, j2k::Warnings& warnings) {
     return nitf::to_json(nitf::describe(source.bytes, options, &warnings));
   });
@@ -344,21 +305,31 @@ void read_into(const Source& source, uint64_t offset, py::handle target) {
 
 void define(py::module_& core) {
   py::register_local_exception_translator(translate);
-  py::class_<Source>(core, "Source").def("read_into", read_into);
+  py::class_<Source>(core, "Source").def("read_into", read_into).def("size", [](const Source& source) {
+    return source.bytes->size();
+  });
   py::class_<j2k::Raster>(core, "Raster", py::buffer_protocol())
       .def_buffer(
           [](j2k::Raster& raster) { return py::buffer_info(raster.bytes().data(), std::ssize(raster.bytes())); })
       .def("layout", [](const j2k::Raster& raster) { return layout(raster.info()); });
-  py::class_<Image>(core, "Image")
-      .def("layout", [](const Image& image) { return layout(image.pixels.info()); })
+  py::class_<Dataset>(core, "Image")
+      .def("layout", [](const Dataset& image) { return layout(image.image().info()); })
       .def("block",
-           [](const Image& image) {
-             return py::make_tuple(image.pixels.blocking().height, image.pixels.blocking().width);
+           [](const Dataset& image) {
+             return py::make_tuple(image.image().blocking().height, image.image().blocking().width);
            })
       .def("subsampled", subsampled)
       .def("read_many", read_many)
-      .def("render", render);
-  py::class_<nitf::Geometry>(core, "Geometry").def("project", project).def("footprint", footprint).def("map", map_of);
+      .def("render", render)
+      .def("meaning", meaning)
+      .def("geometry", geometry_of);
+  py::class_<nitf::Geometry>(core, "Geometry")
+      .def("project", project)
+      .def("footprint", footprint)
+      .def("map", map_of)
+      .def("on_ground", on_ground)
+      .def("find_window", find_window);
+
   core.attr("version") = nitf::version();
   core.def("open_input", open_input)
       .def("open_buffer", open_buffer)
@@ -369,10 +340,16 @@ void define(py::module_& core) {
       .def("add_tre_definitions", nitf::tre::add_definitions)
       .def("describe", describe)
       .def("open_image", open_image)
-      .def("geometry_of", geometry_of)
-      .def("encode_pixels", encode_pixels)
-      .def("encode_file", encode_file)
-      .def("repack", repack)
+      .def("array_image", array_image)
+      .def("subheader_geometry", subheader_geometry)
+      .def("wkt_of", wkt_of)
+      .def("grid_windows", grid_windows)
+      .def("expand", expand)
+      .def("list_remote", list_remote)
+      .def("is_url", [](const std::string& name) { return nitf::is_url(name); })
+      .def("options_of", options_of)
+      .def("run", run)
+
       .def("validate", validate);
 }
 

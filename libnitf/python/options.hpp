@@ -1,5 +1,5 @@
 // Options cross from Python as a dict. None, or no entry, leaves the library's default.
-// A new option needs one `take` here and one keyword in the Python function.
+// These are the few that reading needs. Those of decode, encode and repack cross as text: see options/table.hpp.
 #pragma once
 
 #include <pybind11/pybind11.h>
@@ -93,14 +93,15 @@ T loaded(py::handle value) {
 NITFKIT_TUPLE(j2k::Rect, v.x, v.y, v.width, v.height);
 NITFKIT_TUPLE(j2k::BandInfo, v.width, v.height, v.bits, v.is_signed);
 NITFKIT_TUPLE(j2k::RasterInfo, v.width, v.height, v.type, v.bands);
-NITFKIT_TUPLE(j2k::EncodeOptions::Size, v.width, v.height);
+
 NITFKIT_TUPLE(nitf::Point, v.x, v.y);
 NITFKIT_TUPLE(nitf::LonLat, v.lon, v.lat);
 NITFKIT_TUPLE(nitf::Corners, v[0], v[1], v[2], v[3]);
 NITFKIT_TUPLE(nitf::Affine, v.x0, v.xx, v.xy, v.y0, v.yx, v.yy);
-NITFKIT_TUPLE(nitf::MapTransform, v.epsg, v.affine);
+NITFKIT_TUPLE(nitf::MapTransform, v.epsg, v.wkt, v.affine);
+NITFKIT_TUPLE(nitf::GroundSpot, v.centre, v.width, v.height);
 NITFKIT_TUPLE(nitf::GroundBox, v.west, v.south, v.east, v.north);
-NITFKIT_TUPLE(nitf::KeepArea, v.polygons, v.outside_layers);
+
 NITFKIT_TUPLE(nitf::FieldValue, v.name, v.value);
 NITFKIT_TUPLE(nitf::Tre, v.tag, v.data);
 NITFKIT_TUPLE(nitf::GenerateOptions::Text, v.title, v.data);
@@ -123,6 +124,10 @@ NITFKIT_DICT(j2k::OpenOptions) {
 NITFKIT_DICT(nitf::InputOptions) {
   take(o, "limits", v.limits);
   take(o, "retries", v.retries);
+  take(o, "header_file", v.header_file);
+  take(o, "check_version", v.check_version);
+  take(o, "s3_endpoint", v.s3_endpoint);
+  take(o, "s3_unsigned", v.s3_unsigned);
   double seconds = std::chrono::duration<double>(v.timeout).count();
   take(o, "timeout", seconds);
   v.timeout = std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(seconds));
@@ -143,48 +148,8 @@ NITFKIT_DICT(nitf::RenderOptions) {
 NITFKIT_DICT(nitf::ValidationOptions) {
   take(o, "profile", v.profile);
   take(o, "deep", v.deep);
+  take(o, "parsed", v.parsed);
   take(o, "limits", v.limits);
-}
-
-NITFKIT_DICT(nitf::RepackOptions) {
-  load(o, v.request);
-  take(o, "image", v.image);
-  take(o, "lonlat", v.lonlat);
-  take(o, "snap", v.snap);
-  take(o, "grid", v.grid);
-  take(o, "rate", v.rate);
-  take(o, "progression", v.progression);
-  take(o, "profile", v.profile);
-  take(o, "keep", v.keep);
-  take(o, "fields", v.set);
-  take(o, "repair", v.repair);
-  take(o, "ht", v.coder);
-}
-
-NITFKIT_DICT(j2k::EncodeOptions) {
-  take(o, "profile", v.profile);
-  take(o, "lossless", v.lossless);
-  take(o, "rate", v.rate);
-  take(o, "rates", v.rates);
-  take(o, "tile", v.tile);
-  take(o, "levels", v.main.coding.levels);
-  take(o, "block", v.main.coding.block);
-  take(o, "precincts", v.main.coding.precincts);
-  take(o, "progression", v.main.progression);
-  take(o, "nodata", v.nodata);
-  take(o, "ht", v.high_throughput);
-  take(o, "band_transform", v.extensions.band_transform);
-  take(o, "spill_folder", v.spill_folder);
-}
-
-NITFKIT_DICT(nitf::GenerateOptions) {
-  load(o, v.coding);
-  take(o, "format", v.container);
-  take(o, "bits", v.bits);
-  take(o, "image", v.image);
-  take(o, "fields", v.set);
-  take(o, "tres", v.tres);
-  take(o, "texts", v.texts);
 }
 
 NITFKIT_DICT(nitf::PictureInfo) {

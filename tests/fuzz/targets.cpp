@@ -4,10 +4,10 @@
 #include <set>
 
 #include "block/ht/batch.hpp"
+#include "formats/lists/geojson.hpp"
+#include "formats/lists/window_list.hpp"
 #include "j2k/jpx.hpp"
-#include "nitf-encode/readers/raster_file.hpp"
-#include "nitf-repack/readers/geojson.hpp"
-#include "nitf-repack/readers/window_list.hpp"
+#include "nitf/decode.hpp"
 #include "nitf/describe.hpp"
 #include "nitf/render.hpp"
 #include "nitf/repack.hpp"
@@ -110,23 +110,18 @@ void jpx(Input input) {
 
 // What nitf-encode reads.
 void rasters(Input input) {
-  const auto file = apps::open_raster(j2k::open_view(input), {.limits = kLimits, .threads = 1});
-  const j2k::RasterInfo& info = file->info();
-  const size_t stride = info.width * j2k::sample_size(info.type), band_bytes = stride * info.height;
-  if (band_bytes * info.bands.size() > kLimits.memory) return;
-  j2k::Bytes samples(band_bytes * info.bands.size());
-  std::vector<j2k::RasterSource::Destination> whole;
-  for (const j2k::BandInfo& band : info.bands)
-    whole.push_back({.first = 0, .count = band.height, .data = &samples[whole.size() * band_bytes], .stride = stride});
-  file->read(whole);
+  const nitf::Dataset dataset(j2k::open_view(input), {.open = {.limits = kLimits}});
+  if (dataset.file()) return;
+  if (const auto& location = dataset.description().location) location->corners();
+  read_image(dataset.image());
 }
 
 // What --windows and --keep name.
 void lists(Input input) {
   const j2k::Bytes bytes(input.begin(), input.end());
-  attempt([&] { apps::read_geojson(bytes, "area", bytes.size() % 2); });
+  attempt([&] { nitf::formats::read_geojson(bytes, "area", bytes.size() % 2); });
   std::set<std::string> names;
-  for (const apps::Chip& chip : apps::read_window_list(bytes, "list", ".ntf")) {
+  for (const nitf::formats::Chip& chip : nitf::formats::read_window_list(bytes, "list", ".ntf")) {
     const std::string& name = chip.file_name;
     require(!name.empty() && name != "." && name != ".." && name.find('/') == std::string::npos,
             "a chip leaves its folder");

@@ -49,28 +49,24 @@ struct RepackOptions {
   /// Check every packet header against PLT, even in tiles that could be copied whole.
   bool check_packets = false;
   Packaging packaging{};
-  /// Write what plain GDAL reads at every overview. The grid shrinks, blocks become classic and no tile is left without
-  /// packets. If that is not enough, the image is compressed again. What GDAL cannot read at all is refused.
-  bool for_gdal = false;
-  /// The value of the tiles that `tile_layers` empties, where they cannot be left without packets.
-  int64_t fill = 0;
+  /// If set, no tile is left without packets, which some readers refuse: an empty one is coded with this value.
+  std::optional<int64_t> fill{};
 };
 
 struct RepackResult {
-  Rect window;             ///< What was cut, after snapping, in the input's pixels.
-  int layers = 0;          ///< In the output.
-  Grid grid = Grid::keep;  ///< As written: XRsiz stops at 255, so a deep reduction shrinks.
+  Rect window;                                   ///< What was cut, after snapping, in the input's pixels.
+  int layers = 0;                                ///< In the output.
+  Grid grid = Grid::keep;                        ///< As written: XRsiz stops at 255, so a deep reduction shrinks.
   uint32_t tiles_copied = 0, tiles_recoded = 0;  ///< Of a cut tile, only the blocks along the cut are recoded.
-  bool transcoded = false;            ///< The blocks of the copied tiles went to the other coder.
-  bool lost_quality = false;          ///< Layers were dropped, or lossy tiles were recoded.
-  std::vector<uint32_t> empty_tiles;  ///< The output's tiles that hold no packets.
-  std::vector<uint64_t> layer_bytes;  ///< The output's length if it were cut after each layer.
-  uint64_t bytes = 0;                 ///< The output's length.
-  ImageInfo info;                     ///< Of the output.
-  std::vector<Profile> profiles;      ///< The encodings that the output meets as a parsed file, strictest first.
+  bool transcoded = false;                       ///< The blocks of the copied tiles went to the other coder.
+  bool lost_quality = false;                     ///< Layers were dropped, or lossy tiles were recoded.
+  std::vector<uint32_t> empty_tiles;             ///< The output's tiles that hold no packets.
+  std::vector<uint64_t> layer_bytes;             ///< The output's length if it were cut after each layer.
+  uint64_t bytes = 0;                            ///< The output's length.
+  ImageInfo info;                                ///< Of the output.
+  std::vector<Profile> profiles;  ///< The encodings that the output meets as a parsed file, strictest first.
   Warnings warnings;
   uint64_t recoded_bytes = 0;  ///< The share of `bytes` that was coded again; the rest was copied.
-  std::string gdal_obstacle;   ///< Why plain GDAL would fail on the output or misread it; empty if it reads it.
 };
 
 /// Appends a bare codestream to `sink`. Throws `ErrorKind::request` for a change that packets cannot make,

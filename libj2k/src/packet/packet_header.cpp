@@ -163,7 +163,8 @@ void PacketHeaderWriter::write_lengths(HeaderBitWriter& out, std::span<const Con
   }
   // Under a mixed style, an HT block's first length is told by a grown Lblock and a leading 0 (T.814 A.4).
   const Contribution& first = of_block[0];
-  if ((layout_.block_style & style::kMixed) && block.coder == BlockHistory::Coder::high_throughput && first.length > 0) {
+  if ((layout_.block_style & style::kMixed) && block.coder == BlockHistory::Coder::high_throughput &&
+      first.length > 0) {
     lblock = std::max({lblock, 4, int(std::bit_width(first.length)) - floor_log2(first.passes) + 1});
     block.coder = BlockHistory::Coder::unknown;  // it has been told
   }

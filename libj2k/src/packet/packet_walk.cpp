@@ -161,11 +161,12 @@ class Walker {
     place.length = body.position() + body.remaining() - place.offset;
     place.cut = true;
     index_.packets.push_back(place);
-    support::warn_damage(index_.warnings,
-                         "tile {}: the packet at byte {} (layer {}, resolution {}, component {}) is cut short: it needs "
-                         "{} bytes, and its tile-part has {} left; its whole code-blocks are kept",
-                         index_.tile, source_.origin() + place.offset, place.id.layer, place.id.resolution,
-                         place.id.component, body_length, body.remaining());
+    support::warn_damage(
+        index_.warnings,
+        "tile {}: the packet at byte {} (layer {}, resolution {}, component {}) is cut short: it needs "
+        "{} bytes, and its tile-part has {} left; its whole code-blocks are kept",
+        index_.tile, source_.origin() + place.offset, place.id.layer, place.id.resolution, place.id.component,
+        body_length, body.remaining());
   }
 
   void read_eph(Cursor& header, uint64_t header_start) {

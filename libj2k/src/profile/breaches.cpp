@@ -141,7 +141,8 @@ class Checker {
       same = style == usual.style(component);
     }
     list_.under(row_.clauses.markers, tile.cod ? marker::COD : marker::COC);
-    if (!same) list_.add("tile-coding", "the tile's coding", "unlike the main header's", "the same but for the wavelet");
+    if (!same)
+      list_.add("tile-coding", "the tile's coding", "unlike the main header's", "the same but for the wavelet");
   }
 
   void check_cod(const Cod& cod) {

@@ -67,8 +67,9 @@ Stanag7023Tables stanag7023_tables(const Image& image, std::string_view irep) {
   constexpr uint8_t kJpeg2000 = 3;
   const MainHeader& header = image.codestream().main_header();
   if (header.siz.rsiz != kRsizProfile0 && header.siz.rsiz != kRsizProfile1)
-    fail(ErrorKind::request, "Rsiz is {:#06x}, but STANAG 7023 has a capability only for Profile-0 and Profile-1 (BPJ2K01.10 Table H-4); "
- "use one tile or square tiles of at most 1024, code-blocks of at most 64, and enough levels",
+    fail(ErrorKind::request,
+         "Rsiz is {:#06x}, but STANAG 7023 has a capability only for Profile-0 and Profile-1 (BPJ2K01.10 Table H-4); "
+         "use one tile or square tiles of at most 1024, code-blocks of at most 64, and enough levels",
          header.siz.rsiz);
   const bool tiled = header.siz.tile_count() > 1;
   Stanag7023Tables tables = {.sensor_compression = {kJpeg2000}};

@@ -21,7 +21,8 @@ TileIndex find_packets(const RepackPlan& plan, const TilePlan& tile) {
   if (index.walked) return index;
   // SOP is renumbered and EPH may go, which needs the length of each header.
   const Cod& cod = TileCoding(plan.input.main_header(), index.header).cod();
-  if (cod.sop || (cod.eph && plan.packaging.eph == false)) return index_tile(plan.input, tile.source, wanted, Indexing::walk);
+  if (cod.sop || (cod.eph && plan.packaging.eph == false))
+    return index_tile(plan.input, tile.source, wanted, Indexing::walk);
   if (!plan.checks_packets && !cuts_between_packets(plan, tile, index)) return index;
   return TileReader(plan.input, std::move(index), wanted).checked_index();
 }

@@ -8,9 +8,9 @@
 namespace j2k {
 
 struct BlockCut {
-  bool exact = false;       ///< The wavelet is reversible and every layer is kept, so no sample changed.
-  bool sound = true;        ///< No block that was decoded is damaged.
-  bool needs_room = false;  ///< The blocks count on the guard bits of `with_more_guard_bits`.
+  bool exact = false;             ///< The wavelet is reversible and every layer is kept, so no sample changed.
+  bool sound = true;              ///< No block that was decoded is damaged.
+  bool needs_room = false;        ///< The blocks count on the guard bits of `with_more_guard_bits`.
   std::vector<uint16_t> refined;  ///< The bands whose blocks count on the steps of `with_finer_steps`.
 };
 

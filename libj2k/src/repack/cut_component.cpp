@@ -155,8 +155,8 @@ bool CutComponent::add_block_to_close(Patch<int64_t> indices, const BandLayout& 
   return true;
 }
 
-// An old coefficient lies at the midpoint of its last bit-plane. The next plane moves it, and only several more bring it
-// back; so a block that ends near the step cannot have both its old coefficients and an exact new edge.
+// An old coefficient lies at the midpoint of its last bit-plane. The next plane moves it, and only several more bring
+// it back; so a block that ends near the step cannot have both its old coefficients and an exact new edge.
 bool CutComponent::refine_steps() {
   constexpr int kMostPlanes = 30;  // of common decoders
   if (reversible_ || old_.roi_shift > 0 || (layout_.block_style & style::kHighThroughput)) return false;
@@ -165,7 +165,8 @@ bool CutComponent::refine_steps() {
     const StoredBlock& block = band.at(column, row);
     int passes = 0;
     for (const BlockPiece& piece : block.pieces) passes += piece.passes;
-    at_limit |= decoded_.contains(&block) && passes > 3 * (band.layout.planes - block.missing_planes - kFinerPlanes) - 2;
+    at_limit |=
+        decoded_.contains(&block) && passes > 3 * (band.layout.planes - block.missing_planes - kFinerPlanes) - 2;
   });
   for (const ResolutionLayout& resolution : layout_.resolutions)
     for (const BandLayout& band : resolution.bands)

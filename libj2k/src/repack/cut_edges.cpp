@@ -57,7 +57,8 @@ Patch<T> synthesized(const ComponentLayout& component, int resolution, const Are
   patch.values.reserve(area.size());
   const auto rows = synthesize<T>(component, resolution, area, blocks);
   for (uint32_t y = area.y0; y < area.y1; ++y)
-    for (const T value : std::span(rows->next(), area.width())) patch.values.push_back(std::clamp(value, -kMost, kMost));
+    for (const T value : std::span(rows->next(), area.width()))
+      patch.values.push_back(std::clamp(value, -kMost, kMost));
   return patch;
 }
 

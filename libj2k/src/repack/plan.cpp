@@ -225,7 +225,7 @@ RepackPlan::RepackPlan(const Codestream& codestream, const RepackOptions& option
   if (packaging.merged_layers > 0 && options.rate > 0)
     fail(ErrorKind::request, "a rate cannot be met while layers are merged; cut to the rate first, then merge");
   if (options.profile) progression = progression.value_or(profile_row(*options.profile).defaults.progression);
-  if (options.for_gdal) fill = options.fill;
+  fill = options.fill;
   static_cast<HeaderSegments&>(header) = converted(main);
   const OutputGrid output = crop_grid(main.siz, selection, grid);
   header.siz = output.siz;

@@ -8,7 +8,7 @@ namespace j2k {
 
 /// What the recoded tile may take.
 struct RecodeBudget {
-  HeaderSegments header;  ///< The output tile's own.
+  HeaderSegments header;        ///< The output tile's own.
   std::vector<int64_t> layers;  ///< Cumulative bytes of packets and their pointers, for each layer that it keeps.
   bool exact = false;           ///< It is reversible and keeps every layer, so its last takes whatever that needs.
   bool empty = false;           ///< The input's tile has no packets.

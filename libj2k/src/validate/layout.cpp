@@ -63,8 +63,8 @@ class LayoutRules {
     const MarkerSegment* tlm = find_segment(stream_.segments, marker::TLM);
     if (!tlm || tlm->body.size() < 2) return;
     if (count > 1 && is(Profile::npje) && !parsed_) {
-      report_.add(profile_rule("tlm-count", row_.clauses.tlm), {"TLM", tlm->offset, "the number of TLM segments"}, count,
-                  "1 in NPJE");
+      report_.add(profile_rule("tlm-count", row_.clauses.tlm), {"TLM", tlm->offset, "the number of TLM segments"},
+                  count, "1 in NPJE");
     }
     const bool indexed =
         is(Profile::epje) || (is(Profile::tpje) && (count > 1 || stream_.parts.size() != stream_.siz.tile_count()));
@@ -142,7 +142,8 @@ void check_tile_order(std::span<const TileFacts> tiles, const Rule& order, std::
              fmt::format("before tile {}", (early - 1)->tile), fmt::format("in raster order in {}", encoding));
 }
 
-void check_layout(const Stream& stream, std::span<const TileFacts> tiles, Profile profile, bool parsed, Report& report) {
+void check_layout(const Stream& stream, std::span<const TileFacts> tiles, Profile profile, bool parsed,
+                  Report& report) {
   LayoutRules(stream, tiles, profile, parsed, report).check();
 }
 

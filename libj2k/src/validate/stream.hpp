@@ -35,9 +35,9 @@ struct TileFacts {
   size_t parts = 0;
   uint32_t stated_parts = 0;  ///< The least TNsot.
   bool has_data = false;
-  bool by_resolution = true;   ///< Each part holds one resolution, and no other part holds it.
-  bool lacks_plt = false;      ///< Some of its packets are in no PLT.
-  size_t most_short_plts = 0;  ///< In one header, leaving out those that are full.
+  bool by_resolution = true;            ///< Each part holds one resolution, and no other part holds it.
+  bool lacks_plt = false;               ///< Some of its packets are in no PLT.
+  size_t most_short_plts = 0;           ///< In one header, leaving out those that are full.
   size_t fewest_split_plts = SIZE_MAX;  ///< The same, of the headers that have more than one.
   bool parts_are_resolutions = true;    ///< Each packet's resolution is the TPsot of its part.
   // Offsets of the first of each, or 0:

@@ -28,8 +28,9 @@ class Chain {
       report_.add({"eoc-missing", "A.4.4"}, {"EOC", offset, "the last marker"}, code ? marker::name(*code) : "absent",
                   "EOC");
     } else if (position + 2 < size_) {
-      report_.add({"trailing-data", "A.4.4", is_padding(position + 2) ? Severity::warning : Severity::error}, {"EOC", offset + 2, "the data after EOC"},
-                  fmt::format("{} bytes long", size_ - position - 2), "absent");
+      report_.add({"trailing-data", "A.4.4", is_padding(position + 2) ? Severity::warning : Severity::error},
+                  {"EOC", offset + 2, "the data after EOC"}, fmt::format("{} bytes long", size_ - position - 2),
+                  "absent");
     }
     return code == marker::EOC;
   }

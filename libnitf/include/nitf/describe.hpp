@@ -33,9 +33,11 @@ struct DescribeOptions {
   std::string name;         ///< For the member "file".
   bool codestream = false;  ///< Add markers, tile-parts and bytes by layer and resolution, which reads much more.
   j2k::Limits limits;
+  std::string path{};  ///< Where a local file lies, so that its side files are found.
 };
 
-/// Describes a NITF, NSIF, JP2 or bare codestream. Warnings are listed in the result, and added to `warnings`.
+/// Describes a NITF, NSIF, JP2, bare codestream, TIFF, PNG or PNM. Warnings are listed in the result, and added to
+/// `warnings`.
 Value describe(const j2k::SourcePtr& source, const DescribeOptions& options = {}, j2k::Warnings* warnings = nullptr);
 
 /// One line of ASCII, with no line feed.

@@ -8,6 +8,7 @@
 
 #include "j2k/encode.hpp"
 #include "j2k/jp2.hpp"
+#include "nitf/dataset.hpp"
 #include "nitf/file.hpp"
 #include "nitf/geo.hpp"
 #include "nitf/repack.hpp"
@@ -56,6 +57,8 @@ struct GenerateOptions {
   std::vector<Tre> tres;        ///< For the images that are written; for the file header if `area` is UDHD or XHD.
   std::vector<Text> texts;
   std::vector<Des> des;
+  /// Write what plain GDAL reads: no masks, and no offset or subsampling. Throws `request` for what it never reads.
+  bool for_gdal = false;
 };
 
 struct GenerateResult {
@@ -63,7 +66,19 @@ struct GenerateResult {
   size_t segments_added = 0;                   ///< By splitting images.
   bool unclassified_by_default = false;        ///< No marking was given or inherited.
   j2k::Warnings warnings;
+  std::vector<std::string> notes{};  ///< Lesser things that were left behind.
+  std::string gdal_obstacle{};       ///< Why plain GDAL would refuse or misplace the output; empty if it reads it.
 };
+
+// Each of these appends one file to `sink`, and keeps no argument. It throws `request` if the options do not fit the
+// input or the profile, and what the input or the sink throws; the sink may hold a part by then.
+
+/// Compresses an image of any format. What the output cannot hold is named in a warning. A marking that NITF's fields
+/// cannot hold is refused, unless `options.set` restates it.
+GenerateResult generate(const Dataset& input, const GenerateOptions& options, j2k::Sink& sink,
+                        const j2k::Execution& execution = {});
+/// Puts the codestream of a JP2 or a bare one into a NITF untouched, with all that the Dataset knows of it.
+GenerateResult wrap(const Dataset& input, const GenerateOptions& options, j2k::Sink& sink);
 
 /// Compresses `pixels`, strip by strip, and appends the file to `sink`.
 GenerateResult generate(j2k::RasterSource& pixels, const PictureInfo& picture, const GenerateOptions& options,

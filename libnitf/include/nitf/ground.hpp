@@ -11,8 +11,8 @@
 
 namespace nitf {
 
-/// A terrain model: a GeoTIFF, a DTED file, or a folder of them, in any coordinate system. Only the parts that are asked
-/// about are read. Cheap to copy, and safe to use from many threads.
+/// A terrain model: a GeoTIFF, a DTED file, or a folder of them, in any coordinate system. Only the parts that are
+/// asked about are read. Cheap to copy, and safe to use from many threads.
 class Terrain {
  public:
   /// What its heights are above. `stated` follows each file, and takes the ellipsoid where a file does not say.

@@ -48,7 +48,8 @@ class Image {
   const j2k::RasterInfo& info() const;
   const Blocking& blocking() const;
   const Mask& mask() const;
-  /// The codestream (of a stack, the top one), or null for any other compression. Pixels read through it ignore the mask.
+  /// The codestream (of a stack, the top one), or null for any other compression. Pixels read through it ignore the
+  /// mask.
   const j2k::Image* jpeg2000() const;
   /// JPEG coded the three bands as YCbCr. They come out as red, green and blue, whatever IREP says.
   bool converts_to_rgb() const;

@@ -9,13 +9,9 @@
 
 #include "j2k/repack.hpp"
 #include "nitf/geo.hpp"
+#include "nitf/ground.hpp"
 
 namespace nitf {
-
-/// In degrees. It crosses the antimeridian if `west` is greater than `east`.
-struct GroundBox {
-  double west = 0, south = 0, east = 0, north = 0;
-};
 
 /// An outline, then its holes. Points are longitude and latitude, or pixel positions.
 using Polygon = std::vector<std::vector<Point>>;
@@ -49,6 +45,12 @@ struct RepackOptions {
   bool repair = false;      ///< Rebuild lengths and pointers, and write only what can be read of a damaged file.
   bool uncompress = false;  ///< Write every image as IC = NC. The output is a NITF whatever the input is.
   std::optional<j2k::BlockCoder> coder;  ///< Transcode the code-blocks: no sample changes, but the layers become one.
+  std::optional<GroundSpot> at{};        ///< A window around a place, instead of `request.window`.
+  Ground ground{};                       ///< The heights for `lonlat`, `at` and `keep`.
+  j2k::Packaging packaging{};
+  /// Write what plain GDAL reads at every overview and places exactly, with the least recoding that does it. Throws
+  /// `request` for samples that GDAL cannot read in any form.
+  bool for_gdal = false;
 };
 
 struct RepackResult {
@@ -62,6 +64,9 @@ struct RepackResult {
   bool uncompressed = false;  ///< The pixels were decoded and written as IC = NC.
   uint64_t bytes = 0;
   j2k::Warnings warnings;
+  std::vector<std::string> notes{};  ///< Choices that were made, and lesser things that were left behind.
+  uint64_t recoded_bytes = 0;        ///< The share of `bytes` that was coded again; the rest was copied.
+  std::string gdal_obstacle{};       ///< Why plain GDAL would refuse or misplace the output; empty if it reads it.
 };
 
 /// An open NITF, bare codestream or JP2, from which any number of threads may write new files of the same kind.
@@ -71,9 +76,11 @@ class Repacker {
 
   /// What was odd in the file's headers.
   const j2k::Warnings& warnings() const;
-  /// How many times an image can be reduced: its wavelet levels or, for other compressions, until it fits 256 pixels.
+  /// How many times an image can be reduced: until it fits 256 pixels, or to its last wavelet level if that is later.
   int levels(size_t image = 0) const;
-  /// Appends the new file to `sink`, in one pass.
+  /// Appends the new file to `sink`, in one pass. Throws `request` if the options do not fit the input, and what the
+  /// source
+  /// or the sink throws; the sink may hold a part by then. No argument is kept.
   RepackResult write(const RepackOptions& options, j2k::Sink& sink, const j2k::Execution& execution = {}) const;
 
  private:

@@ -17,8 +17,8 @@ struct ValidationOptions {
   j2k::Limits limits;
 };
 
-/// Whatever is wrong with the source is a finding. A failure of the disk or the network says nothing of the file, and is
-/// thrown as `ErrorKind::io`. `profiles` are the preferred encodings that all its JPEG 2000 images meet.
+/// Whatever is wrong with the source is a finding. A failure of the disk or the network says nothing of the file, and
+/// is thrown as `ErrorKind::io`. `profiles` are the preferred encodings that all its JPEG 2000 images meet.
 j2k::Validation validate(const j2k::SourcePtr& source, const ValidationOptions& options = {},
                          const j2k::Execution& execution = {});
 

@@ -12,13 +12,13 @@ from ._file import File, open
 from ._image import Image
 from ._segment import Segment, Tres, add_tre_definitions
 from ._validate import Finding, Validation, validate
-from ._write import encode, repack
+from ._write import decode, encode, repack
 
 __version__: str = _core.version
 __all__ = [
     "DamageWarning", "Error", "File", "Finding", "Image", "InputOutputError", "LimitError", "MalformedError",
     "NitfWarning", "RequestError", "Segment", "Tres", "TruncatedError", "UnsupportedError", "Validation",
-    "add_tre_definitions", "collect_warnings", "encode", "open", "repack", "validate"]
+    "add_tre_definitions", "collect_warnings", "decode", "encode", "open", "repack", "validate"]
 
 # Tracebacks and pickles then use the names that are promised.
 for _name in __all__:

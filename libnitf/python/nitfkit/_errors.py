@@ -30,6 +30,10 @@ class InputOutputError(Error, OSError):
     """Reading or writing failed."""
 
 
+class MissingFileError(InputOutputError, FileNotFoundError):
+    """There is no file of that name."""
+
+
 class RequestError(Error, ValueError):
     """What was asked for does not fit the input, or is not allowed."""
 
@@ -70,3 +74,9 @@ def report(message: str, damage: bool) -> None:
     while frame.f_back and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(warning, stacklevel=level)
+
+
+def note(message: str) -> None:
+    """What a tool prints as a note goes to the logger "nitfkit", at the level INFO."""
+    import logging
+    logging.getLogger("nitfkit").info("%s", message)

@@ -68,7 +68,7 @@ class Segment:
 
     @property
     def security(self) -> str | None:
-        """The whole marking on one line. None outside a NITF."""
+        """The whole marking on one line. None if the file states none."""
         marking: str | None = self.info.get("security")
         return marking
 

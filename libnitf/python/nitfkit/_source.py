@@ -3,17 +3,16 @@ import io
 import os
 import threading
 from collections.abc import Mapping
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, NamedTuple, TypeAlias
 
 from . import _core
-from ._errors import InputOutputError, RequestError, collect_warnings
+from ._errors import InputOutputError, MissingFileError, RequestError, collect_warnings
 
 Path: TypeAlias = str | os.PathLike[str]
 Input: TypeAlias = Path | bytes | bytearray | memoryview | IO[bytes] | io.IOBase
 Options: TypeAlias = dict[str, Any]
 
 LIMITS = ("pixels", "tiles", "components", "packets", "box_depth", "tre_loop", "memory")
-GZIP = b"\x1f\x8b"
 
 # A parent's connections. Closing them in a forked child would close them for the parent too.
 _inherited: list[object] = []
@@ -40,17 +39,25 @@ def checked_limits(limits: Mapping[str, int] | None) -> Options:
     return dict(limits or {})
 
 
-def _open_unnamed(descriptor: int, options: Options) -> _core.Source:
-    return _core.open_input(b"/proc/self/fd/%d" % descriptor, options)
-
-
 def _open_memory(data: bytes | bytearray | memoryview, options: Options) -> _core.Source:
-    if memoryview(data).cast("B")[:2] != GZIP:
-        return _core.open_buffer(data)
-    with os.fdopen(os.memfd_create("nitfkit"), "wb") as copy:
-        copy.write(data)
-        copy.flush()
-        return _open_unnamed(copy.fileno(), options)
+    return _core.expand(_core.open_buffer(data), options)
+
+
+class FileSystemPath(NamedTuple):
+    """An fsspec file, in a form that another process can open again."""
+    file_system: Any
+    path: str
+
+    @staticmethod
+    def of(stream: object) -> "FileSystemPath | None":
+        file_system, path = getattr(stream, "fs", None), getattr(stream, "path", None)
+        is_plain = hasattr(file_system, "open") and isinstance(path, str) and not getattr(stream, "compression", None)
+        return FileSystemPath(file_system, str(path)) if is_plain else None
+
+    def open(self) -> Any:
+        # A file system's connections and event loop belong to the process that made them; a copy makes its own.
+        import pickle
+        return pickle.loads(pickle.dumps(self.file_system)).open(self.path, "rb")
 
 
 def _open_stream(stream: Any, options: Options) -> _core.Source:
@@ -58,9 +65,12 @@ def _open_stream(stream: Any, options: Options) -> _core.Source:
         raise TypeError(f"a path, URL, bytes or binary file is needed, not {type(stream).__name__}")
     if not getattr(stream, "seekable", bool)():
         return _open_memory(stream.read(), options)
-    lock = threading.Lock()
+    lock, process = threading.Lock(), os.getpid()
 
     def read(offset: int, length: int) -> bytes:
+        if os.getpid() != process:
+            raise InputOutputError("a file object shares its position with the process that opened it, so it cannot be "
+                                   "read after a fork; open it in this process, or pass a path or URL")
         parts = []
         with lock:
             stream.seek(offset)
@@ -73,30 +83,31 @@ def _open_stream(stream: Any, options: Options) -> _core.Source:
     plain = isinstance(getattr(stream, "raw", stream), io.FileIO) and type(stream).__module__ == "_io"
     if plain:
         stream.flush()
-        if os.pread(stream.fileno(), 2, 0) != GZIP:
-            return _core.open_descriptor(stream.fileno())
+        return _core.expand(_core.open_descriptor(stream.fileno()), options)
     stream.seek(0, os.SEEK_END)
-    size = stream.tell()
-    return _open_memory(read(0, size), options) if read(0, 2) == GZIP else _core.open_callback(size, read)
+    return _core.expand(_core.open_callback(stream.tell(), read), options)
 
 
 class Handle:
     """One input. A forked child opens its own images, as their caches may have been locked at the fork."""
 
     def __init__(self, given: Input, options: Options) -> None:
-        self.options = options
         self.given = given
         self.name: str | None = None
         self.remote = False
+        self.path = b""
+        """That of a local file, beside which its side files are."""
         if isinstance(given, (str, os.PathLike)):
             path = os.fsdecode(given)
             if "\0" in path:
                 raise RequestError("a name cannot hold a null character")
             self.name = os.fsdecode(_core.public_name(os.fsencode(path)))
-            self.remote = path.lower().startswith(("http://", "https://"))
+            self.remote = _core.is_url(os.fsencode(path))
             self.given = path if self.remote or given == "-" else os.path.join(os.getcwd(), path)
+            self.path = b"" if self.remote or given == "-" else os.fsencode(self.given)
+        self.options = {**options, "remote": self.remote, "path": self.path}
         self._source: _core.Source | None = self._open()
-        self._images: dict[int, _core.Image] = {}
+        self._images: dict[tuple[int, bool], _core.Image] = {}
         self._process = os.getpid()
 
     def _open(self) -> _core.Source:
@@ -104,7 +115,8 @@ class Handle:
             try:
                 return _core.open_input(os.fsencode(self.given), self.options)
             except InputOutputError as error:
-                raise InputOutputError(f"{self.name}: {error}") from None
+                is_missing = self.path and not os.path.exists(self.path)
+                raise (MissingFileError if is_missing else InputOutputError)(f"{self.name}: {error}") from None
         if isinstance(self.given, (bytes, bytearray, memoryview)):
             return _open_memory(self.given, self.options)
         return _open_stream(self.given, self.options)
@@ -113,16 +125,20 @@ class Handle:
         if self._source is None:
             raise RequestError("the file is closed")
         if self._process != os.getpid():
-            _inherited.append((self._source, self._images))
-            self._source, self._images = self._open() if self.remote else self._source, {}
-            self._process = os.getpid()
+            _inherited.append((self._source, self._images, self.given))
+            if where := FileSystemPath.of(self.given):
+                self.given = where.open()
+            if where or self.remote or isinstance(self.given, io.BytesIO):
+                self._source = self._open()
+            self._images, self._process = {}, os.getpid()
         return self._source
 
-    def image(self, index: int) -> _core.Image:
-        source = self.source()
-        if index not in self._images:
-            self._images.setdefault(index, _core.open_image(source, index, self.options))
-        return self._images[index]
+    def image(self, index: int, whole_stack: bool = False) -> _core.Image:
+        source, key = self.source(), (index, whole_stack)
+        if key not in self._images:
+            self._images.setdefault(
+                key, _core.open_image(source, {**self.options, "index": index, "whole_stack": whole_stack}))
+        return self._images[key]
 
     def read(self, offset: int, length: int) -> bytes:
         data = bytearray(length)
@@ -145,11 +161,13 @@ class Handle:
     def __reduce__(self) -> tuple[Any, ...]:
         if isinstance(self.given, (bytes, bytearray, memoryview)):
             return _reopen, (bytes(self.given), self.options)
+        if where := FileSystemPath.of(self.given):
+            return _reopen, (where, self.options)
         if not isinstance(self.given, str) or self.given == "-":
-            raise TypeError("only what was opened from a path, a URL or bytes can be pickled")
+            raise TypeError("only what was opened from a path, a URL, bytes or an fsspec file can be pickled")
         return _reopen, (self.given, self.options)
 
 
-def _reopen(given: Input, options: Options) -> Handle:
+def _reopen(given: Input | FileSystemPath, options: Options) -> Handle:
     with collect_warnings():
-        return Handle(given, options)
+        return Handle(given.open() if isinstance(given, FileSystemPath) else given, options)

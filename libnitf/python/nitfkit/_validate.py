@@ -28,10 +28,11 @@ class Validation(NamedTuple):
         return self.valid
 
 
-def validate(source: Input | File, *, profile: str | None = None, deep: bool = False) -> Validation:
+def validate(source: Input | File, *, profile: str | None = None, deep: bool = False,
+             parsed: bool = False) -> Validation:
     """What `nitf-validate` reports. `profile` is by default what J2KLRA claims; `deep` also decodes everything."""
     handle = handle_of(source)
-    options = {**handle.options, "profile": profile_of(profile), "deep": deep}
+    options = {**handle.options, "profile": profile_of(profile), "deep": deep, "parsed": parsed}
     report = json.loads(_core.validate(handle.source(), options))
     findings = [Finding._make(finding[name] for name in Finding._fields) for finding in report["findings"]]
     return Validation(report["valid"], report["profiles"], findings)

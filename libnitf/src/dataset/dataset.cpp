@@ -11,10 +11,10 @@
 #include "formats/side_files/side_files.hpp"
 #include "geo/pixel_geometry.hpp"
 #include "geo/plane.hpp"
+#include "image/access.hpp"
 #include "j2k/jpx.hpp"
 #include "nitf/input.hpp"
 #include "support/checked.hpp"
-#include "image/access.hpp"
 
 namespace nitf {
 namespace {
@@ -74,7 +74,8 @@ class Opener {
     // The boxes that give colours and places are those of the first codestream; a marking covers them all.
     formats::read_jp2_colours(*image.jpeg2000(), jp2 && index_ == 0 ? &*jp2 : nullptr, description);
     formats::read_jp2_metadata(*source_, *image.jpeg2000(), jp2 ? &*jp2 : nullptr, description);
-    const auto own = jp2 && index_ == 0 ? formats::read_jp2_location(source_, *jp2, warnings_) : formats::Georeference{};
+    const auto own =
+        jp2 && index_ == 0 ? formats::read_jp2_location(source_, *jp2, warnings_) : formats::Georeference{};
     return finish(image, std::move(description), own);
   }
 
@@ -114,7 +115,8 @@ class Opener {
     location.fill_from(beside_.fallback);
     const auto found = formats::geometry_of(location, image.info().width, image.info().height, warnings_);
     // A NITF's own support data counts first, but RPCs beside it are better than its corners.
-    const bool has_only_corners = description.location && (description.location->model() == "IGEOLO" || description.location->model() == "BLOCKA");
+    const bool has_only_corners = description.location && (description.location->model() == "IGEOLO" ||
+                                                           description.location->model() == "BLOCKA");
     if (found && (!description.location || (has_only_corners && location.rpc))) description.location = found;
     j2k::Warnings warnings = image.warnings();
     support::append(warnings, warnings_);
@@ -182,7 +184,8 @@ Dataset Dataset::open(const std::string& name, DatasetOptions options) {
   return Dataset(open_input(name, {.limits = options.open.limits}), options);
 }
 
-Dataset::Dataset(std::shared_ptr<j2k::RasterSource> pixels, Description description) : state_(std::make_shared<State>()) {
+Dataset::Dataset(std::shared_ptr<j2k::RasterSource> pixels, Description description)
+    : state_(std::make_shared<State>()) {
   if (pixels->info().bands.empty()) support::fail(ErrorKind::request, "an image needs at least one band");
   const std::shared_ptr<formats::RasterFile> file = dataset::file_of(std::move(pixels));
   description.raster = file->info();

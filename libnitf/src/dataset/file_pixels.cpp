@@ -69,7 +69,8 @@ class Pass {
 
   void read(uint32_t first, uint32_t count) {
     std::vector<j2k::RasterSource::Destination> strip;
-    for (size_t band = 0; band < reader_->info().bands.size(); ++band) strip.push_back({first, count, rows_of(band), stride_});
+    for (size_t band = 0; band < reader_->info().bands.size(); ++band)
+      strip.push_back({first, count, rows_of(band), stride_});
     reader_->read(strip);
     next_row_ = first + count;
   }
@@ -98,7 +99,10 @@ image::Storage storage_of(const formats::RasterFile& file, const j2k::Limits& li
 class FilePixels final : public image::DerivedPixels {
  public:
   FilePixels(Reader file, Reopen reopen, const j2k::Limits& limits)
-      : DerivedPixels(storage_of(*file, limits)), info_(file->info()), idle_(std::move(file)), reopen_(std::move(reopen)) {}
+      : DerivedPixels(storage_of(*file, limits)),
+        info_(file->info()),
+        idle_(std::move(file)),
+        reopen_(std::move(reopen)) {}
 
   j2k::RasterInfo describe(const j2k::Request& request) const override {
     return is_whole(request) ? info_ : sampled(info_, request);
@@ -156,7 +160,8 @@ class FilePixels final : public image::DerivedPixels {
 
 Image image_of(std::shared_ptr<formats::RasterFile> file, Reopen reopen, const j2k::Limits& limits) {
   j2k::Warnings warnings = file->warnings;
-  return ImageAccess::make(std::make_unique<FilePixels>(std::move(file), std::move(reopen), limits), std::move(warnings));
+  return ImageAccess::make(std::make_unique<FilePixels>(std::move(file), std::move(reopen), limits),
+                           std::move(warnings));
 }
 
 std::shared_ptr<formats::RasterFile> file_of(std::shared_ptr<j2k::RasterSource> pixels) {

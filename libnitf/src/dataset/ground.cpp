@@ -17,18 +17,21 @@ Point centre_of(const j2k::Rect& window) { return {window.x + window.width / 2.0
 bool needs_terrain(const Geometry& geometry, const Ground& ground) { return ground.terrain && geometry.heights(); }
 
 void require_earth(const Geometry& geometry) {
-  if (!geometry.is_on_earth()) support::fail(ErrorKind::request, "the image's coordinate system is no place on the Earth");
+  if (!geometry.is_on_earth())
+    support::fail(ErrorKind::request, "the image's coordinate system is no place on the Earth");
 }
 
 [[noreturn]] void refuse_hole(LonLat place) {
-  support::fail(ErrorKind::request,
-                "the terrain model has no height at longitude {:.6f}, latitude {:.6f}: it has a hole there, or ends before "
-                "it; give another --dem, or --height",
-                place.lon, place.lat);
+  support::fail(
+      ErrorKind::request,
+      "the terrain model has no height at longitude {:.6f}, latitude {:.6f}: it has a hole there, or ends before "
+      "it; give another --dem, or --height",
+      place.lon, place.lat);
 }
 
 /// `nearest` gives the point of what was asked for that is nearest to a place.
-[[noreturn]] void refuse_outside(const Geometry& geometry, const std::string& what, const std::function<LonLat(LonLat)>& nearest) {
+[[noreturn]] void refuse_outside(const Geometry& geometry, const std::string& what,
+                                 const std::function<LonLat(LonLat)>& nearest) {
   constexpr int kIntervals = 64;
   double metres = INFINITY;
   for (const Point pixel : geo::Bounds{0, 0, 1.0 * geometry.width(), 1.0 * geometry.height()}.lattice(kIntervals)) {
@@ -51,12 +54,14 @@ FoundWindow with_notes(const Geometry& geometry, const Ground& ground, const j2k
   if (!heights && (ground.height || ground.terrain)) {
     found.notes.emplace_back("the image lies on a map or by its corners, so the ground's height changes nothing");
   } else if (ground.terrain) {
-    found.notes.push_back(fmt::format("the terrain model is taken to hold {}; --dem-heights states it", ground.terrain->assumption()));
+    found.notes.push_back(
+        fmt::format("the terrain model is taken to hold {}; --dem-heights states it", ground.terrain->assumption()));
   } else if (heights && !ground.height) {
     const LonLat place = geometry.to_ground(centre_of(window), heights->usual);
     const auto shift = [&](double height) { return geo::length(geometry.to_pixel(place, height) - centre_of(window)); };
     found.notes.push_back(fmt::format(
-        "the ground is assumed to be at {:.0f} m; over the model's heights, {:.0f} to {:.0f} m, the window could move by "
+        "the ground is assumed to be at {:.0f} m; over the model's heights, {:.0f} to {:.0f} m, the window could move "
+        "by "
         "{:.0f} pixels; give --height or --dem",
         heights->usual, heights->lowest, heights->highest, std::fmax(shift(heights->lowest), shift(heights->highest))));
   }
@@ -115,11 +120,12 @@ FoundWindow find_window(const Geometry& geometry, const GroundBox& box, const Gr
                                               : level.window(box.west, box.south, box.east, box.north);
   if (window) return with_notes(geometry, ground, *window);
   const double east = box.east < box.west ? box.east + 360 : box.east;
-  refuse_outside(level, fmt::format("the box {},{},{},{} (west, south, east, north)", box.west, box.south, box.east, box.north),
-                 [&](LonLat place) {
-                   return LonLat{std::clamp(geo::longitude_near(place.lon, (box.west + east) / 2), box.west, east),
-                                 std::max(box.south, std::min(place.lat, box.north))};
-                 });
+  refuse_outside(
+      level, fmt::format("the box {},{},{},{} (west, south, east, north)", box.west, box.south, box.east, box.north),
+      [&](LonLat place) {
+        return LonLat{std::clamp(geo::longitude_near(place.lon, (box.west + east) / 2), box.west, east),
+                      std::max(box.south, std::min(place.lat, box.north))};
+      });
 }
 
 FoundWindow find_window(const Geometry& geometry, const GroundSpot& spot, const Ground& ground) {
@@ -139,12 +145,14 @@ FoundWindow find_window(const Geometry& geometry, const GroundSpot& spot, const 
   if (is_hole) refuse_hole(spot.centre);
   const auto along = [](double centre, uint32_t size, uint32_t extent) {
     const double start = std::floor(centre - size / 2.0 + 0.5), first = std::clamp(start, 0.0, extent - 1.0);
-    return std::pair{static_cast<uint32_t>(first), static_cast<uint32_t>(std::clamp<double>(start + size, first + 1, extent) - first)};
+    return std::pair{static_cast<uint32_t>(first),
+                     static_cast<uint32_t>(std::clamp<double>(start + size, first + 1, extent) - first)};
   };
   const auto across = along(at.x, spot.width, geometry.width()), down = along(at.y, spot.height, geometry.height());
   FoundWindow found = with_notes(geometry, ground, {across.first, down.first, across.second, down.second});
   if (across.second != spot.width || down.second != spot.height) {
-    support::warn(found.warnings, "the image's edge cuts the window to {} x {} pixels, so the place is not at its centre",
+    support::warn(found.warnings,
+                  "the image's edge cuts the window to {} x {} pixels, so the place is not at its centre",
                   across.second, down.second);
   }
   return found;
@@ -157,7 +165,8 @@ std::vector<j2k::Rect> grid_windows(const j2k::Rect& area, uint32_t size, uint32
     return std::min(1 + support::ceil_div(extent - std::min(size, extent), stride), support::ceil_div(extent, stride));
   };
   const uint64_t across = count(area.width), down = count(area.height);
-  if (across * down > kMostWindows) support::fail(ErrorKind::request, "that grid has {} windows, which is too many", across * down);
+  if (across * down > kMostWindows)
+    support::fail(ErrorKind::request, "that grid has {} windows, which is too many", across * down);
   std::vector<j2k::Rect> windows;
   for (uint64_t index = 0; index < across * down; ++index) {
     const auto x = static_cast<uint32_t>(index % across * stride), y = static_cast<uint32_t>(index / across * stride);

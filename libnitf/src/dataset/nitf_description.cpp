@@ -62,7 +62,7 @@ void add_identity(const Header& header, Description& image) {
 void add_tres(const Header& header, Description& image) {
   for (const Tre& extension : header.tres()) {
     // These tell only how the pixels are stored, or are read into the location.
-    if (is_one_of(extension.tag, "J2KLRA|ICHIPB|RPC00A|RPC00B|GEOLOB|MAPLOB|GEOPSB|PRJPSB|BLOCKA")) continue;
+    if (is_one_of(extension.tag, "J2KLRA|BCHIPA|ICHIPB|RPC00A|RPC00B|GEOLOB|MAPLOB|GEOPSB|PRJPSB|BLOCKA")) continue;
     const auto known = tre::describe(extension.tag);
     const bool places = (known && known->pixel_positions) || extension.tag.starts_with("RSM") ||
                         is_one_of(extension.tag, "SENSRA|SENSRB|CSEPHA|CSEXRB|GRDPSB|REGPTB|CMETAA");
@@ -78,7 +78,8 @@ void add_data_extensions(const File& file, Description& image) {
   for (const Segment& des : file.des) {
     const std::string id = des.subheader.text("DESID");
     if (!des.holds_overflow)
-      add_once(is_one_of(id, "CSATTA DES|CSATTB|CSEPHB|CSSFAB|CSCSDB") ? image.position_extras : image.extras, "DES " + id);
+      add_once(is_one_of(id, "CSATTA DES|CSATTB|CSEPHB|CSSFAB|CSCSDB") ? image.position_extras : image.extras,
+               "DES " + id);
   }
 }
 
@@ -96,8 +97,10 @@ std::vector<Band> read_bands(const Header& subheader, const Image& image) {
   }
   const std::string irep = subheader.text("IREP");
   const bool named = formats::has_each_once(all, formats::kRgb) || formats::has_each_once(all, formats::kYcbcr);
-  if (bands.size() >= 3 && (image.converts_to_rgb() || (irep == "RGB" && !named))) formats::set_roles(all, formats::kRgb);
-  if (bands.size() >= 3 && !image.converts_to_rgb() && irep == "YCbCr601" && !named) formats::set_roles(all, formats::kYcbcr);
+  if (bands.size() >= 3 && (image.converts_to_rgb() || (irep == "RGB" && !named)))
+    formats::set_roles(all, formats::kRgb);
+  if (bands.size() >= 3 && !image.converts_to_rgb() && irep == "YCbCr601" && !named)
+    formats::set_roles(all, formats::kYcbcr);
   read_band_parameters(subheader, bands);
   return bands;
 }
@@ -107,7 +110,8 @@ Description read_description(const File& file, std::span<const size_t> segments,
   Description image{.raster = pixels.info(), .bands = read_bands(subheader, pixels)};
   formats::apply_items(read_sample_comments(subheader), image);
   if (const auto pad = pixels.mask().pad)
-    image.no_data = no_data_of(*pad, image.raster, static_cast<int>(std::clamp<int64_t>(subheader.integer_or("NBPP", 64), 1, 64)));
+    image.no_data =
+        no_data_of(*pad, image.raster, static_cast<int>(std::clamp<int64_t>(subheader.integer_or("NBPP", 64), 1, 64)));
   image.marking = Marking(subheader);
   image.file_marking = Marking(file.header);
   image.time = formats::parse_time(subheader.text("IDATIM"));
@@ -116,7 +120,8 @@ Description read_description(const File& file, std::span<const size_t> segments,
 
   add_tres(file.header, image);
   for (const size_t segment : segments) add_tres(file.images[segment].subheader, image);
-  if (subheader.integer_or("NICOM", 0) > std::ssize(own_comments(subheader))) image.extras.emplace_back("the image comments");
+  if (subheader.integer_or("NICOM", 0) > std::ssize(own_comments(subheader)))
+    image.extras.emplace_back("the image comments");
   if (!pixels.mask().pad && std::ranges::count(pixels.mask().absent, true) > 0)
     image.extras.emplace_back("the mask of absent blocks, which come out as 0");
   if (const auto product = geo::sar::find_product(file, segments[0]))

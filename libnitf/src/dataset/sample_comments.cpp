@@ -48,7 +48,8 @@ formats::Items read_sample_comments(const Header& subheader) {
     const std::string name = comment.substr(0, comment.find('='));
     const auto values = support::split(std::string_view(comment).substr(name.size() + 1), ',');
     if (!is_one_of(name, "NODATA|SCALE|OFFSET|UNITTYPE") || (values.size() != 1 && values.size() != bands)) continue;
-    for (size_t band = 0; band < bands; ++band) items.push_back({name, std::string(values[band % values.size()]), band});
+    for (size_t band = 0; band < bands; ++band)
+      items.push_back({name, std::string(values[band % values.size()]), band});
   }
   return items;
 }

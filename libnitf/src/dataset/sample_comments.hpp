@@ -1,5 +1,5 @@
-// NITF has no field for a scale, an offset or a unit, nor for no-data without a mask. They go in image comments, such as
-// "nitfkit: SCALE=0.0001", with one value for all bands or a list of one for each.
+// NITF has no field for a scale, an offset or a unit, nor for no-data without a mask. They go in image comments, such
+// as "nitfkit: SCALE=0.0001", with one value for all bands or a list of one for each.
 #pragma once
 
 #include "formats/items.hpp"

@@ -61,10 +61,12 @@ struct Terrain::State {
     const bool ellipsoidal = system.empty() || system == "EPSG:4979" || system.starts_with("EPSG:50");
     const bool above_geoid = datum == Datum::stated ? !ellipsoidal : datum == Datum::geoid;
     const double unit = metres_in(model.bands[0].unit);
-    sheets.push_back({path, *model.location, model.bands[0].scale * unit, model.bands[0].offset * unit, model.no_data, above_geoid});
-    const std::string own = fmt::format(
-        "heights above the {} {}", above_geoid ? "EGM96 geoid" : "ellipsoid",
-        datum != Datum::stated ? "as was stated" : system.empty() ? "since the file does not say" : "since the file says " + system);
+    sheets.push_back(
+        {path, *model.location, model.bands[0].scale * unit, model.bands[0].offset * unit, model.no_data, above_geoid});
+    const std::string own = fmt::format("heights above the {} {}", above_geoid ? "EGM96 geoid" : "ellipsoid",
+                                        datum != Datum::stated ? "as was stated"
+                                        : system.empty()       ? "since the file does not say"
+                                                               : "since the file says " + system);
     if (assumption.find(own) == std::string::npos) assumption += (assumption.empty() ? "" : ", or ") + own;
   }
 
@@ -75,15 +77,20 @@ struct Terrain::State {
     auto found = patches.find({sheet, left, top});
     if (found == patches.end()) {
       if (patches.size() == kMostPatches) patches.clear();
-      const j2k::Rect window{left, top, std::min(kPatchSide, own.place.width() - left), std::min(kPatchSide, own.place.height() - top)};
-      found = patches.emplace(std::tuple{sheet, left, top}, Dataset::open(own.path).image().read({.window = window, .bands = {0}}, {1})).first;
+      const j2k::Rect window{left, top, std::min(kPatchSide, own.place.width() - left),
+                             std::min(kPatchSide, own.place.height() - top)};
+      found = patches
+                  .emplace(std::tuple{sheet, left, top},
+                           Dataset::open(own.path).image().read({.window = window, .bands = {0}}, {1}))
+                  .first;
     }
     const j2k::Raster& patch = found->second;
     double value = 0;
     support::with_real_type(patch.info().type, [&]<class Sample>(Sample) {
       const Sample sample = reinterpret_cast<const Sample*>(patch.band(0))[(y - top) * patch.info().width + x - left];
       // A Float32 model's no-data value may be written with more digits than its samples have.
-      const bool is_hole = own.hole && (std::is_same_v<Sample, float> ? float(*own.hole) == float(sample) : *own.hole == double(sample));
+      const bool is_hole =
+          own.hole && (std::is_same_v<Sample, float> ? float(*own.hole) == float(sample) : *own.hole == double(sample));
       value = is_hole ? NAN : double(sample) * own.scale + own.offset;
     });
     return value;
@@ -94,7 +101,8 @@ struct Terrain::State {
     const Geometry& geometry = sheets[sheet].place;
     const Point at = geometry.to_pixel(place);
     if (!(at.x >= 0 && at.y >= 0 && at.x <= geometry.width() && at.y <= geometry.height())) return NAN;
-    const double x = std::clamp(at.x - 0.5, 0.0, geometry.width() - 1.0), y = std::clamp(at.y - 0.5, 0.0, geometry.height() - 1.0);
+    const double x = std::clamp(at.x - 0.5, 0.0, geometry.width() - 1.0),
+                 y = std::clamp(at.y - 0.5, 0.0, geometry.height() - 1.0);
     double sum = 0;
     for (const double row : {std::floor(y), std::floor(y) + 1}) {
       for (const double column : {std::floor(x), std::floor(x) + 1}) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "dataset/access.hpp"
 #include "describe/codestream.hpp"
 #include "describe/values.hpp"
 #include "geo/geometry_state.hpp"
@@ -187,6 +188,9 @@ class Describer {
         location = describe_location(*geometry);
     });
     add(result, "location", std::move(location));
+    const geo::Stack& stack = stacks_.of(index);
+    if (stack.size() > 1 && stack.front().index == index)
+      add(result, "stack", list_of(stack, [](const geo::StackMember& member) { return member.index + 1; }));
     attempt(true, [&](j2k::Warnings& warnings) {
       if (is_masked(image.subheader)) add(result, "mask", describe_mask(read_mask_table(image, options_.limits)));
       if (!is_one_of(image.subheader.raw("IC"), "C8|M8|CD|MD")) return;
@@ -234,21 +238,42 @@ class Describer {
   std::string place_;
 };
 
+Value describe_raster(const j2k::RasterInfo& raster) {
+  Value result = object();
+  add(result, "width", raster.width);
+  add(result, "height", raster.height);
+  add(result, "bands", raster.bands.size());
+  add(result, "bits", raster.bands[0].bits);
+  return result;
+}
+
 /// As a file of one image with no headers, so that scripts need no second case.
 void describe_bare(const j2k::SourcePtr& source, const DescribeOptions& options, Value& root, j2k::Warnings& warnings) {
-  Value image = object();
+  const bool is_jpeg2000 = j2k::is_jpeg2000(*source);
+  Value image = object(), coded = object();
+  Description picture;
+  if (!is_jpeg2000 || !describe_referring_jpx(*source, options, coded, warnings)) {
+    const Dataset dataset(source, {.path = options.path, .open = {.limits = options.limits}});
+    picture = dataset.description();
+    support::append(warnings, dataset.warnings());
+    if (is_jpeg2000) describe_jpeg2000(*dataset.image().jpeg2000(), false, options, coded, warnings);
+    if (!is_jpeg2000) add(coded, "raster", describe_raster(picture.raster));
+  }
+  const auto text_of = [](const Marking& marking) { return marking.empty() ? Value{} : Value{marking.to_string()}; };
   add(image, "subheader", object());
   add(image, "tres", list());
   add(image, "data_offset", source->origin());
   add(image, "data_length", source->size());
-  add(image, "location", Value{});
-  if (!describe_referring_jpx(*source, options, image, warnings)) {
-    const j2k::Image opened(source, {.limits = options.limits});
-    support::append(warnings, opened.warnings());
-    describe_jpeg2000(opened, false, options, image, warnings);
-  }
-  add(root, "format", image["jp2"].is_null() ? "JPEG 2000 codestream" : "JP2");
-  add(root, "security", Value{});
+  add(image, "location",
+      picture.location && picture.location->is_on_earth() ? describe_location(*picture.location) : Value{});
+  add(image, "security", text_of(picture.marking.empty() ? picture.file_marking : picture.marking));
+  add(image, "time", picture.time.empty() ? Value{} : Value{picture.time});
+  image.items.insert(image.items.end(), coded.items.begin(), coded.items.end());
+  add(root, "format",
+      !is_jpeg2000             ? dataset::format_name(*source)
+      : image["jp2"].is_null() ? "JPEG 2000 codestream"
+                               : "JP2");
+  add(root, "security", text_of(picture.whole_marking()));
   add(root, "header", object());
   add(root, "tres", list());
   for (const SegmentNames& names : segment_kinds()) {
@@ -268,7 +293,7 @@ Value describe(const j2k::SourcePtr& source, const DescribeOptions& options, j2k
     const File file = File::open(source, options.limits);
     found = file.warnings;
     Describer(file, options, found).describe(root);
-  } else if (j2k::is_jpeg2000(*source)) {
+  } else if (dataset::is_image(*source)) {
     describe_bare(source, options, root, found);
   } else {
     support::fail(ErrorKind::malformed, "this is not a NITF, NSIF or JPEG 2000 file: {}",

@@ -51,7 +51,8 @@ void report_losses(const Description& image, const Capacity& capacity, j2k::Warn
   }
   if (!lost.empty()) support::warn(warnings, "{} has no place for {}", capacity.format, support::listed(lost, "or"));
   if (!aside.empty()) {
-    support::warn(warnings, "{} has no standard place for {}; nitfkit reads its own record back, but other programs do not",
+    support::warn(warnings,
+                  "{} has no standard place for {}; nitfkit reads its own record back, but other programs do not",
                   capacity.format, support::listed(aside, "or"));
   }
 
@@ -60,10 +61,11 @@ void report_losses(const Description& image, const Capacity& capacity, j2k::Warn
                   support::listed(image.position_extras, "and"));
   }
   std::vector<std::string> left = capacity.extras == Held::no ? image.extras : std::vector<std::string>{};
-  const bool has_metadata =
-      !image.metadata.empty() || std::ranges::any_of(image.bands, [](const Band& band) { return !band.metadata.empty(); });
+  const bool has_metadata = !image.metadata.empty() ||
+                            std::ranges::any_of(image.bands, [](const Band& band) { return !band.metadata.empty(); });
   if (has_metadata && capacity.metadata == Held::no) left.insert(left.begin(), "titles and other metadata");
-  if (!left.empty()) notes.push_back(fmt::format("not carried into {}: {}", capacity.format, support::listed(left, "and")));
+  if (!left.empty())
+    notes.push_back(fmt::format("not carried into {}: {}", capacity.format, support::listed(left, "and")));
 }
 
 void warn_of_lost_marking(const Marking& image, const Marking& file, std::string_view output, j2k::Warnings& warnings) {

@@ -19,7 +19,8 @@ class DtedFile final : public RasterFile {
       support::fail(j2k::ErrorKind::malformed, "DTED: there is no user header label");
     set_shape(number(47, 4), number(51, 4), 1, j2k::SampleType::i16, 16, options.limits);
     if (source_->size() < record_at(info_.width))
-      support::fail(j2k::ErrorKind::truncated, "DTED: the file is too short for {} x {} posts", info_.width, info_.height);
+      support::fail(j2k::ErrorKind::truncated, "DTED: the file is too short for {} x {} posts", info_.width,
+                    info_.height);
     // Intervals are in tenths of a second, and posts are the centres of pixels.
     const double across = number(20, 4) / 36000.0, down = number(24, 4) / 36000.0;
     georeference.affine = {angle(4) - across / 2, across, 0, angle(12) + (info_.height - 0.5) * down, 0, -down};

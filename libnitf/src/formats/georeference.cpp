@@ -94,7 +94,8 @@ Georeference georeference_of(const Geometry& geometry, j2k::Warnings& warnings, 
 }
 
 Affine from_world_file(std::span<const double> numbers) {
-  return geo::compose({numbers[4], numbers[0], numbers[2], numbers[5], numbers[1], numbers[3]}, {.x0 = -0.5, .y0 = -0.5});
+  return geo::compose({numbers[4], numbers[0], numbers[2], numbers[5], numbers[1], numbers[3]},
+                      {.x0 = -0.5, .y0 = -0.5});
 }
 
 std::optional<Rpc> rpc_from(std::span<const double> values) {

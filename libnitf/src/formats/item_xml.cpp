@@ -15,7 +15,11 @@ bool is_read_domain(const pugi::xml_node& node) { return is_one_of(node.attribut
 std::string escaped(std::string_view text) {
   std::string result;
   for (const char c : text) {
-    const std::string_view entity = c == '&' ? "&amp;" : c == '<' ? "&lt;" : c == '>' ? "&gt;" : c == '"' ? "&quot;" : "";
+    const std::string_view entity = c == '&'   ? "&amp;"
+                                    : c == '<' ? "&lt;"
+                                    : c == '>' ? "&gt;"
+                                    : c == '"' ? "&quot;"
+                                               : "";
     if (entity.empty()) result += support::is_control(c) && c != '\n' ? ' ' : c;
     result += entity;
   }
@@ -94,7 +98,8 @@ Items from_aux_xml(std::string_view xml) {
     const size_t band = node.attribute("band").as_uint(1) - size_t{1};
     read_entries(node, band, items);
     for (const char* name : {"ColorInterp", "Description", "Offset", "Scale", "UnitType"}) {
-      if (const pugi::xml_node value = node.child(name)) items.push_back({support::to_upper(name), value.text().get(), band});
+      if (const pugi::xml_node value = node.child(name))
+        items.push_back({support::to_upper(name), value.text().get(), band});
     }
     if (const pugi::xml_node value = node.child("NoDataValue")) items.push_back({"NODATA", value.text().get()});
   }

@@ -141,7 +141,8 @@ Items items_of(const Description& image, const Roles& implied) {
 
 void add_depth_items(const j2k::RasterInfo& raster, int stored_bits, Items& items) {
   for (size_t band = 0; band < raster.bands.size(); ++band) {
-    if (raster.bands[band].bits < stored_bits) items.push_back({"NBITS", std::to_string(raster.bands[band].bits), band});
+    if (raster.bands[band].bits < stored_bits)
+      items.push_back({"NBITS", std::to_string(raster.bands[band].bits), band});
   }
 }
 
@@ -166,8 +167,9 @@ void apply_items(const Items& items, Description& image) {
       // People write markings in titles, descriptions and comments of any name.
       const std::string before = security::sentence(image.marking, image.file_marking);
       security::read_remark(item.value, image.marking, image.file_marking);
-      const bool is_sentence = !item.value.empty() && (item.value == before || name == kSentence ||
-                                                       item.value == security::sentence(image.marking, image.file_marking));
+      const bool is_sentence =
+          !item.value.empty() && (item.value == before || name == kSentence ||
+                                  item.value == security::sentence(image.marking, image.file_marking));
       const bool is_time = is_one_of(name, "TIFFTAG_DATETIME|Creation Time") && !parse_time(item.value).empty();
       if (!is_sentence && !is_time && name != "Warning") set_entry(image.metadata, name, item.value);
     }
@@ -214,7 +216,8 @@ void apply_subcategory(const std::string& text, Band& band) {
     band.role = role;
     return;
   }
-  if (const double nanometres = finite_or(text, 0); nanometres > 0 && band.wavelength == 0) band.wavelength = nanometres;
+  if (const double nanometres = finite_or(text, 0); nanometres > 0 && band.wavelength == 0)
+    band.wavelength = nanometres;
   set_entry(band.metadata, kSubcategory, text);
 }
 

@@ -8,8 +8,8 @@
 
 #include "formats/row_packer.hpp"
 #include "formats/writers.hpp"
-#include "support/fail.hpp"
 #include "security/remarks.hpp"
+#include "support/fail.hpp"
 
 namespace nitf::formats {
 namespace {

@@ -4,11 +4,11 @@
 #include <bit>
 #include <cstring>
 
-#include "formats/raster_file.hpp"
-#include "support/checked.hpp"
 #include "formats/items.hpp"
+#include "formats/raster_file.hpp"
 #include "header/field_value.hpp"
 #include "support/ascii.hpp"
+#include "support/checked.hpp"
 
 namespace nitf::formats {
 namespace {

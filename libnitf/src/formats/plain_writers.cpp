@@ -1,10 +1,10 @@
 // Formats that are samples after a line or two of text, or none: PGM, PPM, PGX and raw.
-#include "support/text.hpp"
+#include "formats/roles.hpp"
 #include "formats/row_packer.hpp"
 #include "formats/writers.hpp"
-#include "support/checked.hpp"
-#include "formats/roles.hpp"
 #include "security/remarks.hpp"
+#include "support/checked.hpp"
+#include "support/text.hpp"
 
 namespace nitf::formats {
 namespace {
@@ -39,7 +39,10 @@ class PnmWriter final : public Writer {
   }
 
   Capacity finish(const j2k::RasterInfo& /*raster*/) override {
-    return {.format = bands_ == 3 ? "PPM" : "PGM", .marking = Held::yes, .colours = held_if(holds_colours_), .depth = Held::yes};
+    return {.format = bands_ == 3 ? "PPM" : "PGM",
+            .marking = Held::yes,
+            .colours = held_if(holds_colours_),
+            .depth = Held::yes};
   }
 
  private:

@@ -1,14 +1,14 @@
 #include <png.h>
 
+#include <zlib.h>
 #include <array>
 #include <bit>
 #include <cstring>
-#include <zlib.h>
 
-#include "formats/raster_file.hpp"
-#include "support/checked.hpp"
 #include "formats/items.hpp"
+#include "formats/raster_file.hpp"
 #include "header/field_value.hpp"
+#include "support/checked.hpp"
 
 namespace nitf::formats {
 namespace {
@@ -102,7 +102,8 @@ void add_late_texts(const j2k::Source& source, Items& items) {
     const uint64_t length = kFrame + png_get_uint_32(as_bytes(head).data());
     if (type == "IEND") break;
     after_pixels |= type == "IDAT";
-    if (after_pixels && is_one_of(type, "tEXt|zTXt|iTXt") && late.size() + length <= kMostText && at + length <= source.size())
+    if (after_pixels && is_one_of(type, "tEXt|zTXt|iTXt") && late.size() + length <= kMostText &&
+        at + length <= source.size())
       late += read_text(source, at, length);
     at += length;
   }
@@ -127,7 +128,8 @@ class PngFile final : public RasterFile {
     if (png_get_rowbytes(png(), header()) / 1032.0 * height > source->size()) {
       fail(ErrorKind::truncated, "PNG: the file is too short for {} x {} pixels", width, height);
     }
-    const bool translucent = colour == PNG_COLOR_TYPE_PALETTE && png_get_valid(png(), header(), PNG_INFO_tRNS) && !transparent_index();
+    const bool translucent =
+        colour == PNG_COLOR_TYPE_PALETTE && png_get_valid(png(), header(), PNG_INFO_tRNS) && !transparent_index();
     if (translucent) bits = 8;
     if (const int significant = significant_bits(); bits == 16 && options.bits.value_or(significant) == significant) {
       shift_ = bits - significant;

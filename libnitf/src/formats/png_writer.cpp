@@ -1,15 +1,15 @@
 #include <png.h>
 
 #include <algorithm>
-#include <exception>
 #include <cmath>
+#include <exception>
 
+#include "formats/items.hpp"
 #include "formats/row_packer.hpp"
 #include "formats/writers.hpp"
-#include "support/fail.hpp"
-#include "formats/items.hpp"
 #include "security/remarks.hpp"
 #include "support/ascii.hpp"
+#include "support/fail.hpp"
 
 namespace nitf::formats {
 namespace {
@@ -117,7 +117,8 @@ class PngWriter final : public Writer {
       texts_.push_back({"Warning", marking});  // PNG's keyword for the nature of the content.
     for (Item& item : flattened(items)) {
       constexpr size_t kLongestKeyword = 79;
-      std::ranges::replace_if(item.name, [](char c) { return !support::is_printable(c); }, '_');
+      std::ranges::replace_if(
+          item.name, [](char c) { return !support::is_printable(c); }, '_');
       if (!support::trim(item.name).empty()) texts_.push_back({item.name.substr(0, kLongestKeyword), item.value});
     }
     for (size_t colour = 0; has_palette && colour < 3; ++colour) {
@@ -177,8 +178,6 @@ class PngWriter final : public Writer {
 
 }  // namespace
 
-WriterPtr png_writer(j2k::Sink& out, Description image) {
-  return std::make_unique<PngWriter>(out, std::move(image));
-}
+WriterPtr png_writer(j2k::Sink& out, Description image) { return std::make_unique<PngWriter>(out, std::move(image)); }
 
 }  // namespace nitf::formats

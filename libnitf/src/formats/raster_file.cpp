@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstring>
 
-#include "support/checked.hpp"
 #include "header/field_value.hpp"
 #include "support/ascii.hpp"
+#include "support/checked.hpp"
 
 namespace nitf::formats {
 namespace {

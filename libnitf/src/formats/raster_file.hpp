@@ -5,9 +5,9 @@
 #include <span>
 #include <string_view>
 
+#include "formats/georeference.hpp"
 #include "formats/roles.hpp"
 #include "j2k/raster.hpp"
-#include "formats/georeference.hpp"
 
 namespace nitf::formats {
 

@@ -51,7 +51,8 @@ std::vector<uint16_t> palette_colour(const Band& band, size_t colour, size_t ent
   const double range = std::ldexp(1, column.bits), lift = column.is_signed ? range / 2 : 0;
   std::vector<uint16_t> values(entries);
   for (size_t index = 0; index < std::min(entries, column.values.size()); ++index)
-    values[index] = static_cast<uint16_t>(std::lround((double(column.values[index]) + lift) * UINT16_MAX / (range - 1)));
+    values[index] =
+        static_cast<uint16_t>(std::lround((double(column.values[index]) + lift) * UINT16_MAX / (range - 1)));
   return values;
 }
 

@@ -8,8 +8,8 @@
 #include <mutex>
 #include <numbers>
 
-#include "support/lazy_library.hpp"
 #include "support/fail.hpp"
+#include "support/lazy_library.hpp"
 
 namespace nitf::geo {
 namespace {
@@ -186,10 +186,12 @@ double geoid_height(LonLat place) {
   const std::lock_guard lock(api.mutex);
   static PJ* const shift = api.proj_create(api.context, "+proj=vgridshift +grids=egm96_15.gtx +multiplier=1");
   constexpr double kRadians = std::numbers::pi / 180;
-  const double height = shift ? api.proj_trans(shift, PJ_FWD, {{place.lon * kRadians, place.lat * kRadians, 0, 0}}).v[2] : NAN;
+  const double height =
+      shift ? api.proj_trans(shift, PJ_FWD, {{place.lon * kRadians, place.lat * kRadians, 0, 0}}).v[2] : NAN;
   if (!std::isfinite(height)) {
-    support::fail(j2k::ErrorKind::unsupported,
-                  "heights above the geoid need PROJ's EGM96 grid (egm96_15.gtx or us_nga_egm96_15.tif), which is not installed");
+    support::fail(
+        j2k::ErrorKind::unsupported,
+        "heights above the geoid need PROJ's EGM96 grid (egm96_15.gtx or us_nga_egm96_15.tif), which is not installed");
   }
   return height;
 }

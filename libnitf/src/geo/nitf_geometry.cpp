@@ -3,10 +3,10 @@
 #include <cmath>
 
 #include "geo/geometry_state.hpp"
-#include "geo/support_data.hpp"
-#include "support/fail.hpp"
 #include "geo/sar/models.hpp"
+#include "geo/support_data.hpp"
 #include "rpf/coverage.hpp"
+#include "support/fail.hpp"
 
 namespace nitf {
 namespace geo {
@@ -66,8 +66,8 @@ std::optional<Geometry> finish(State state, j2k::Warnings& warnings) {
 void take_coverage(State& state, const rpf::Coverage& coverage) {
   std::optional<Plane> plane = Plane{};
   if (coverage.zone != rpf::Zone::geographic) {
-    plane = Plane::find(0, fmt::format("+proj=aeqd +lat_0={} +lon_0=0 +R={}", coverage.zone == rpf::Zone::north_polar ? 90 : -90,
-                                       rpf::kArcSphereRadius));
+    plane = Plane::find(0, fmt::format("+proj=aeqd +lat_0={} +lon_0=0 +R={}",
+                                       coverage.zone == rpf::Zone::north_polar ? 90 : -90, rpf::kArcSphereRadius));
   }
   if (!plane) return;
   state.surface = Surface::of(coverage.affine, *plane, state.width, state.height);

@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "geo/rpc.hpp"
+#include "geo/rsm/rsm.hpp"
 #include "geo/support_data.hpp"
 #include "support/fail.hpp"
-#include "geo/rsm/rsm.hpp"
 
 namespace nitf::geo {
 namespace {
@@ -32,7 +32,8 @@ class RpcModel final : public SensorModel {
 std::shared_ptr<const SensorModel> find_rpc(const Header& image, j2k::Warnings& warnings) {
   for (const std::string_view tag : {"RPC00B", "RPC00A"}) {
     const Tre* found = image.find_tre(tag);
-    if (const auto rpc = found ? parse_rpc(tag, text_of(*found), warnings) : std::nullopt) return sensor_of(*rpc, tag).model;
+    if (const auto rpc = found ? parse_rpc(tag, text_of(*found), warnings) : std::nullopt)
+      return sensor_of(*rpc, tag).model;
   }
   return nullptr;
 }
@@ -51,10 +52,12 @@ LonLat Sensor::to_ground(Point pixel, const Heights& terrain) const {
   const double first = terrain(to_ground(pixel, range.usual));
   if (std::isfinite(first) && std::abs(clearance(first)) < 1e-6) return to_ground(pixel, first);
   // The line of sight is followed down from above all ground, since the first ground that it meets is what is seen.
-  const double top = std::fmax(range.highest, first) + 500, step = (top - std::fmin(range.lowest, first) + 500) / kSteps;
+  const double top = std::fmax(range.highest, first) + 500,
+               step = (top - std::fmin(range.lowest, first) + 500) / kSteps;
   double above = top, below = top;
   for (int taken = 0; taken < kSteps && !(clearance(below) <= 0); ++taken) above = std::exchange(below, below - step);
-  for (int round = 0; round < kHalvings; ++round) (clearance((above + below) / 2) <= 0 ? below : above) = (above + below) / 2;
+  for (int round = 0; round < kHalvings; ++round)
+    (clearance((above + below) / 2) <= 0 ? below : above) = (above + below) / 2;
   return clearance(above) >= 0 && clearance(below) <= 0 ? to_ground(pixel, below) : LonLat{NAN, NAN};
 }
 
@@ -67,13 +70,15 @@ std::optional<Sensor> find_sensor(const Header& subheader, j2k::Warnings& warnin
   if (!model) {
     for (const std::string_view tag : {"SENSRB", "CSEXRB"}) {
       if (subheader.find_tre(tag))
-        support::warn(warnings, "the {} sensor model is not evaluated, so places come from the corners, if there are any",
+        support::warn(warnings,
+                      "the {} sensor model is not evaluated, so places come from the corners, if there are any",
                       tag == "CSEXRB" ? "GLAS" : tag);
     }
     return std::nullopt;
   }
   if (const auto full = full_image(subheader, warnings)) return Sensor{model, full->from_pixel};
-  support::warn(warnings, "ICHIPB does not say where this chip lies in the full image, so {} is not used", model->name());
+  support::warn(warnings, "ICHIPB does not say where this chip lies in the full image, so {} is not used",
+                model->name());
   return std::nullopt;
 }
 

@@ -75,7 +75,9 @@ Complexity lowest_complexity(const File& file, uint64_t file_size, uint64_t grap
   Complexity result{kLevels[0], {}};
   int agreed = result.level;  // The least that any writer gives.
   using Most = std::array<uint64_t, 4>;
-  const auto level_of = [&](uint64_t value, Most most) { return kLevels[std::ranges::lower_bound(most, value) - most.begin()]; };
+  const auto level_of = [&](uint64_t value, Most most) {
+    return kLevels[std::ranges::lower_bound(most, value) - most.begin()];
+  };
   // `lenient` are the limits of the writers that allow more than the table does.
   const auto consider = [&](std::string_view feature, uint64_t value, Most most, std::optional<Most> lenient = {}) {
     const int level = level_of(value, most);
@@ -95,7 +97,8 @@ Complexity lowest_complexity(const File& file, uint64_t file_size, uint64_t grap
     consider("the number of bands", std::max(image.band_count(), 0), {9, 255, 255, 999}, Most{9, 256, 256, 999});
     if (count(image, "NPPBH") == 0 || count(image, "NPPBV") == 0) result.alternatives.insert(9);
     // The table has uncompressed RGB of more than 8 bits only from level 06, which GDAL and we pass over.
-    if (image.text("IREP") == "RGB" && image.raw("IC").starts_with('N') && count(image, "NBPP") > 8) result.alternatives.insert(6);
+    if (image.text("IREP") == "RGB" && image.raw("IC").starts_with('N') && count(image, "NBPP") > 8)
+      result.alternatives.insert(6);
   }
   consider("the extent of the common coordinate system", common_extent(file), {2048, 8192, 65536, 100000000});
   consider("the file's size", file_size, {50 * kMiB - 1, 1024 * kMiB - 1, 2048 * kMiB - 1, 10240 * kMiB - 1});

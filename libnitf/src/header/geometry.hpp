@@ -13,7 +13,7 @@ std::optional<uint64_t> uncompressed_size(const Header& image);
 
 struct Complexity {
   int level = 0;
-  std::string reason;  ///< The feature that rules out any lower level; empty at the lowest.
+  std::string reason;                ///< The feature that rules out any lower level; empty at the lowest.
   std::set<int64_t> alternatives{};  ///< What GDAL, NITRO or jbpy, which read the table differently, give such a file.
 
   /// Whether a file may say `stated` instead of `level`.

@@ -161,7 +161,8 @@ std::string length_field(const Piece& piece, std::string_view what, uint64_t len
 class Plan {
  public:
   /// `original` is what the file was read from, if it was.
-  Plan(File file, j2k::SourcePtr original) : file_(std::move(file)), original_(std::move(original)), stated_level_(file_.header.integer_or("CLEVEL", 0)) {
+  Plan(File file, j2k::SourcePtr original)
+      : file_(std::move(file)), original_(std::move(original)), stated_level_(file_.header.integer_or("CLEVEL", 0)) {
     TrePacker(file_).run();
     for (const SegmentNames& names : segment_kinds()) {
       const std::vector<Segment>& segments = file_.segments(names.kind);
@@ -207,7 +208,8 @@ class Plan {
     if (!original_ || stated_level_ == lowest.level || !lowest.tolerates(stated_level_)) return lowest.level;
     if (stated_level_ > lowest.level) return stated_level_;
     try {
-      const bool grown = lowest.level > lowest_complexity(File::open(original_), original_->size(), graphic_bytes).level;
+      const bool grown =
+          lowest.level > lowest_complexity(File::open(original_), original_->size(), graphic_bytes).level;
       return grown ? lowest.level : stated_level_;
     } catch (const j2k::Error& error) {
       if (error.kind() != ErrorKind::limit) throw;

@@ -49,8 +49,9 @@ std::vector<j2k::Raster> DerivedPixels::read_many(std::span<const j2k::Request> 
   std::vector<j2k::Raster> rasters(requests.size());
   for (size_t index = 0; index < requests.size(); ++index) {
     const j2k::RasterInfo info = describe(requests[index]);
-    support::check_limit(support::checked_product(info.width, info.height, info.bands.size(), j2k::sample_size(info.type)),
-                         storage.limits.memory, "memory", "the size of the raster");
+    support::check_limit(
+        support::checked_product(info.width, info.height, info.bands.size(), j2k::sample_size(info.type)),
+        storage.limits.memory, "memory", "the size of the raster");
     support::append(warnings, decode(requests[index], rasters[index], execution));
   }
   return rasters;

@@ -1,6 +1,7 @@
 // Pixels that are made from other pixels.
 #pragma once
 
+#include <utility>
 #include "image/pixels.hpp"
 
 namespace nitf::image {

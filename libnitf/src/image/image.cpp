@@ -124,7 +124,8 @@ std::vector<j2k::Raster> Image::read_many(std::span<const j2k::Request> requests
 std::unique_ptr<j2k::RasterSource> Image::stream(const j2k::Request& request, int threads,
                                                  j2k::Warnings* warnings) const {
   j2k::RasterInfo raster = describe(request);
-  if (auto own = state_->pixels->own_stream(request, threads)) return std::make_unique<image::SharedSource>(std::move(own));
+  if (auto own = state_->pixels->own_stream(request, threads))
+    return std::make_unique<image::SharedSource>(std::move(own));
   // The source shares the state, so it may outlive this object.
   return image::pull_from(std::move(raster), [state = state_, more = state_->pixels->rows(request, threads, warnings)](
                                                  j2k::RasterSink& sink) { return more(sink); });

@@ -1,8 +1,8 @@
 // IC = C8, M8, CD and MD. libj2k does the decoding; this adds the block mask and checks the subheader.
 #include <algorithm>
 
-#include "image/codec.hpp"
 #include "header/tables.hpp"
+#include "image/codec.hpp"
 #include "image/derived.hpp"
 #include "j2k/jp2.hpp"
 #include "support/checked.hpp"
@@ -225,12 +225,15 @@ bool holds_classes(const j2k::Image& image, const Header* subheader, const j2k::
     if (is_one_of(subheader->text("ICAT"), "CLOUD|PIXQUAL")) return true;
     for (const Field& field : subheader->fields()) {
       // The second of two tables is the low bytes of a ramp.
-      const bool is_low = field.name.ends_with("_2") && !subheader->has(field.name.substr(0, field.name.size() - 1) + '3');
-      if (field.name.starts_with("LUTD") && !is_low && !is_ramp(j2k::Bytes(field.raw.begin(), field.raw.end()))) return true;
+      const bool is_low =
+          field.name.ends_with("_2") && !subheader->has(field.name.substr(0, field.name.size() - 1) + '3');
+      if (field.name.starts_with("LUTD") && !is_low && !is_ramp(j2k::Bytes(field.raw.begin(), field.raw.end())))
+        return true;
     }
   }
   const auto boxes = image.info().codestream.offset > 0 ? j2k::read_jp2(*image.source(), limits) : std::nullopt;
-  return boxes && !std::ranges::all_of(boxes->palette, [](const j2k::PaletteColumn& column) { return is_ramp(column.values); });
+  return boxes &&
+         !std::ranges::all_of(boxes->palette, [](const j2k::PaletteColumn& column) { return is_ramp(column.values); });
 }
 
 void compare_with_subheader(const Pixels& pixels, const Header& subheader, j2k::Warnings& warnings) {

@@ -29,7 +29,9 @@ class Pixels {
   virtual MoreRows rows(const j2k::Request& request, int threads, j2k::Warnings* warnings) const = 0;
 
   /// Null unless the request can be pulled as it is, without `rows`.
-  virtual std::shared_ptr<j2k::RasterSource> own_stream(const j2k::Request& /*request*/, int /*threads*/) const { return nullptr; }
+  virtual std::shared_ptr<j2k::RasterSource> own_stream(const j2k::Request& /*request*/, int /*threads*/) const {
+    return nullptr;
+  }
 
   /// Reductions and subsampling keep the samples at multiples of (dx, dy), counted from `origin_x` and `origin_y`
   /// before the image. This gives the absent blocks' parts of `window` in such samples.

@@ -40,11 +40,13 @@ class AnyReduction final : public DerivedPixels {
   std::vector<j2k::Raster> read_many(std::span<const j2k::Request> requests, const j2k::Execution& execution,
                                      j2k::Warnings& warnings) const override {
     const bool coded = std::ranges::all_of(requests, [&](const j2k::Request& request) { return is_coded(request); });
-    return coded ? coded_->read_many(requests, execution, warnings) : DerivedPixels::read_many(requests, execution, warnings);
+    return coded ? coded_->read_many(requests, execution, warnings)
+                 : DerivedPixels::read_many(requests, execution, warnings);
   }
 
   MoreRows rows(const j2k::Request& request, int threads, j2k::Warnings* warnings) const override {
-    return is_coded(request) ? coded_->rows(request, threads, warnings) : DerivedPixels::rows(request, threads, warnings);
+    return is_coded(request) ? coded_->rows(request, threads, warnings)
+                             : DerivedPixels::rows(request, threads, warnings);
   }
 
  private:
@@ -71,8 +73,8 @@ class AnyReduction final : public DerivedPixels {
     describe(request);
     const j2k::Rect window = window_of(request);
     const uint64_t x = uint64_t{origin_x} + window.x, y = uint64_t{origin_y} + window.y;
-    const j2k::Rect small{lowest(x) - lowest(origin_x), lowest(y) - lowest(origin_y), lowest(x + window.width) - lowest(x),
-                          lowest(y + window.height) - lowest(y)};
+    const j2k::Rect small{lowest(x) - lowest(origin_x), lowest(y) - lowest(origin_y),
+                          lowest(x + window.width) - lowest(x), lowest(y + window.height) - lowest(y)};
     const Continuation& deeper = continuation(request.layers, execution.threads);
     deeper.image.decode({small, request.reduce - levels_, 0, request.bands}, sink, execution);
     return deeper.warnings;

@@ -32,11 +32,14 @@ class Stack final : public DerivedPixels {
     RowShifter shifter(sink);
     j2k::Warnings warnings;
     for (size_t index = 0; index < segments_.size(); ++index) {
-      const uint32_t top = std::max(window.y, tops_[index]), bottom = std::min(window.y + window.height, tops_[index + 1]);
+      const uint32_t top = std::max(window.y, tops_[index]),
+                     bottom = std::min(window.y + window.height, tops_[index + 1]);
       if (top >= bottom) continue;
       j2k::Execution share{execution.threads};
       if (execution.progress)
-        share.progress = [&](double done) { execution.progress((top - window.y + done * (bottom - top)) / window.height); };
+        share.progress = [&](double done) {
+          execution.progress((top - window.y + done * (bottom - top)) / window.height);
+        };
       j2k::Request part = request;
       part.window = {window.x, top - tops_[index], window.width, bottom - top};
       support::append(warnings, decode_part(index, part, raster, shifter, share));

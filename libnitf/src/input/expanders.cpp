@@ -20,8 +20,8 @@ namespace {
 using namespace std::string_view_literals;
 
 [[noreturn]] void fail_window(const char* format) {
-  support::fail(j2k::ErrorKind::limit, "expanding this {} stream needs more than the limit; raise it with --limit memory=N",
-                format);
+  support::fail(j2k::ErrorKind::limit,
+                "expanding this {} stream needs more than the limit; raise it with --limit memory=N", format);
 }
 
 /// zlib, libbz2 and liblzma name the fields of their streams alike.
@@ -166,7 +166,8 @@ class Zstd final : public Expander {
 
 template <class Kind>
 constexpr Format format_of(const char* name) {
-  return {name, Kind::starts, [](uint64_t memory) -> std::unique_ptr<Expander> { return std::make_unique<Kind>(memory); }};
+  return {name, Kind::starts,
+          [](uint64_t memory) -> std::unique_ptr<Expander> { return std::make_unique<Kind>(memory); }};
 }
 
 constexpr std::array kFormats{format_of<Gzip>("gzip"), format_of<Bzip2>("bzip2"), format_of<Xz>("xz"),

@@ -38,8 +38,9 @@ std::string describe_refusal(const Response& response, bool s3) {
   if (status == 400 && body_text(response).find("SSL certificate") != std::string_view::npos)
     return text + ": it wants a client certificate that it knows; set NITFKIT_CLIENT_CERT and NITFKIT_CLIENT_KEY";
   if (status != 401 && status != 403) return text;
-  return text + (s3 ? ": access is denied; check the AWS credentials, or for a public bucket set AWS_NO_SIGN_REQUEST=YES"
-                    : ": access is denied; check the credentials, or sign the URL again");
+  return text +
+         (s3 ? ": access is denied; check the AWS credentials, or for a public bucket set AWS_NO_SIGN_REQUEST=YES"
+             : ": access is denied; check the credentials, or sign the URL again");
 }
 
 /// These answer a request for several ranges with the whole file.
@@ -117,7 +118,8 @@ void Client::start(Job job) {
   if (url.scheme != "http" && url.scheme != "https") fail_io("the endpoint must start with http:// or https://");
   job.sent = route_.address_of(url);
   std::vector<j2k::ByteRange> ranges = job.ranges;
-  if (!job.received.empty()) ranges = {{ranges[0].offset + job.received.size(), ranges[0].length - job.received.size()}};
+  if (!job.received.empty())
+    ranges = {{ranges[0].offset + job.received.size(), ranges[0].length - job.received.size()}};
   transfers_.start(next_id_, job.sent, ranges);
   active_.emplace(next_id_++, std::move(job));
 }

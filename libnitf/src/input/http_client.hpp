@@ -50,7 +50,7 @@ class Client {
   struct Job {
     std::vector<j2k::ByteRange> ranges;  ///< None for a question to a bucket.
     std::string query;
-    j2k::Bytes received;             ///< The start of its one range, from answers that were short.
+    j2k::Bytes received;            ///< The start of its one range, from answers that were short.
     std::optional<Url> redirected;  ///< Where its own redirects have led.
     bool by_shortcut = false;
     int failures = 0, redirects = 0, refusals = 0;

@@ -78,7 +78,8 @@ std::vector<Field> parse_fields(std::string_view text, std::string_view origin) 
     const std::string_view line = take_line(text);
     if (line.empty() || line.starts_with('#')) continue;
     std::optional<Field> field = parse_field(line);
-    if (!field) support::fail(j2k::ErrorKind::request, "line {} of {} is not of the form 'Name: value'", number, origin);
+    if (!field)
+      support::fail(j2k::ErrorKind::request, "line {} of {} is not of the form 'Name: value'", number, origin);
     fields.push_back(std::move(*field));
   }
   return fields;

@@ -4,7 +4,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-
 #include "input/http_source.hpp"
 #include "input/http_syntax.hpp"
 #include "support/fail.hpp"

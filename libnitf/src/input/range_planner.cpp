@@ -53,7 +53,8 @@ std::vector<Request> RangePlanner::for_read(ByteRange range) {
   cache_.add_missing(range, missing);
   run_ = range.offset == run_.end() ? ByteRange{run_.offset, run_.length + range.length} : range;
   // Headers are read a few bytes at a time; a long run of reads in order is likely to go on.
-  uint64_t ahead = std::min(run_.length / (run_.length < kLongRun ? kSurplusDivisor : kRunDivisor), 8 * longest_request_);
+  uint64_t ahead =
+      std::min(run_.length / (run_.length < kLongRun ? kSurplusDivisor : kRunDivisor), 8 * longest_request_);
   if (range.length < kHeaderReadAhead) {
     const bool affordable = spare_ >= kHeaderReadAhead;
     if (affordable) spare_ -= kHeaderReadAhead;

@@ -62,7 +62,8 @@ S3Page parse_s3_page(std::string_view xml) {
   }
   if (!result.child("IsTruncated").text().as_bool()) return page;
   page.next = result.child_value("NextContinuationToken");
-  if (page.next.empty()) support::fail(j2k::ErrorKind::io, "the server cut its listing short, and gave no way to go on");
+  if (page.next.empty())
+    support::fail(j2k::ErrorKind::io, "the server cut its listing short, and gave no way to go on");
   return page;
 }
 

@@ -94,7 +94,8 @@ std::string_view certificate_remedy(CURLcode code, std::string_view detail) {
   if (code == CURLE_PEER_FAILED_VERIFICATION || code == CURLE_SSL_CACERT)
     return "; if you trust the authority that signed the server's certificate, name its PEM file in SSL_CERT_FILE, or "
            "its folder in SSL_CERT_DIR";
-  if (code == CURLE_SSL_CACERT_BADFILE) return "; SSL_CERT_FILE or CURL_CA_BUNDLE must name a PEM file that can be read";
+  if (code == CURLE_SSL_CACERT_BADFILE)
+    return "; SSL_CERT_FILE or CURL_CA_BUNDLE must name a PEM file that can be read";
   if (code == CURLE_SSL_CERTPROBLEM || says("private key") || says("client certificate"))
     return "; check NITFKIT_CLIENT_CERT, NITFKIT_CLIENT_KEY and NITFKIT_CLIENT_KEY_PASSWORD";
   if (says("certificate required") || says("bad certificate") || says("unknown ca"))

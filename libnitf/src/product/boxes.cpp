@@ -6,9 +6,12 @@
 #include <set>
 #include <utility>
 
+#include "formats/jp2/box_bytes.hpp"
+#include "formats/jp2/description.hpp"
+#include "formats/jp2/location.hpp"
+#include "formats/roles.hpp"
 #include "j2k/jpx.hpp"
 #include "product/generate/picture.hpp"
-#include "product/geojp2.hpp"
 #include "support/fail.hpp"
 
 namespace nitf::product {
@@ -17,55 +20,17 @@ namespace {
 using j2k::Box;
 using j2k::Bytes;
 
-constexpr uint64_t kLargestHeaderBox = uint64_t{64} << 20, kUuidBytes = 16;
-// The first half of each identifier.
-constexpr std::string_view kGeoJp2 = "\xB1\x4B\xF8\xBD\x08\x3D\x4B\x43",
-                           kWorldFile = "\x96\xA9\xF1\xF1\xDC\x98\x40\x2D";
-
-void put(Bytes& out, uint64_t value, int bytes) {
-  while (bytes-- > 0) out.push_back(static_cast<uint8_t>(value >> 8 * bytes));
-}
-
-void put_box(Bytes& out, std::string_view type, const Bytes& content) {
-  put(out, 8 + content.size(), 4);
-  out.insert(out.end(), type.begin(), type.end());
-  out.insert(out.end(), content.begin(), content.end());
-}
+using formats::put;
+using formats::put_box;
 
 Bytes read(const j2k::Source& source, j2k::ByteRange range) {
-  if (range.length > kLargestHeaderBox) {
+  if (range.length > formats::kLargestMetadataBox) {
     support::fail(j2k::ErrorKind::limit, "the JP2 header box at byte {} has {} bytes", source.origin() + range.offset,
                   range.length);
   }
   Bytes bytes(range.length);
   source.read(range.offset, bytes);
   return bytes;
-}
-
-std::string start_of(const j2k::Source& source, const Box& box) {
-  const Bytes start = read(source, {box.content.offset, std::min<uint64_t>(box.content.length, kUuidBytes)});
-  return {start.begin(), start.end()};
-}
-
-// GeoJP2, the world-file box and GMLJP2.
-bool holds_location(const j2k::Source& source, const Box& box) {
-  if (box.type == "asoc") return start_of(source, box).ends_with("lbl gml.data");
-  return box.type == "uuid" &&
-         (start_of(source, box).starts_with(kGeoJp2) || start_of(source, box).starts_with(kWorldFile));
-}
-
-// Only GeoJP2 can follow the pixels.
-void write_location(const j2k::Source& source, const Box& box, const Sampling& sampling, j2k::Sink& sink,
-                    j2k::Warnings& warnings) {
-  if (box.content.length > kUuidBytes && start_of(source, box).starts_with(kGeoJp2)) {
-    Bytes content = read(source, box.content), moved;
-    if (resample_geojp2(std::span(content).subspan(kUuidBytes), sampling)) {
-      put_box(moved, box.type, content);
-      return sink.write(moved);
-    }
-  }
-  support::warn(warnings, "the {} box at byte {} is left out, as it places the old pixels",
-                box.type == "asoc" ? "GMLJP2" : "georeferencing", source.origin() + box.whole.offset);
 }
 
 // What the channels of the chosen components mean.
@@ -104,8 +69,11 @@ Channels follow_channels(const j2k::Jp2& jp2, size_t components, const std::vect
 
 class HeaderBoxes {
  public:
-  HeaderBoxes(const j2k::Image& image, const j2k::Jp2& jp2, std::vector<uint32_t> bands)
-      : image_(image), bands_(std::move(bands)), has_mapping_(!jp2.mapping.empty()) {
+  HeaderBoxes(const j2k::Image& image, const j2k::Jp2& jp2, const BoxedChange& change)
+      : image_(image),
+        components_(change.components),
+        bands_(change.request.bands),
+        has_mapping_(!jp2.mapping.empty()) {
     std::vector<uint32_t> all(image.info().components.size());
     std::iota(all.begin(), all.end(), 0);
     if (bands_.empty()) bands_ = all;
@@ -139,8 +107,7 @@ class HeaderBoxes {
   void put_image_header(Bytes& out, const Box& box, const j2k::Rect& grid) const {
     Bytes old = read(*image_.source(), box.content), depths, content;
     old.resize(14);
-    for (const uint32_t band : bands_) {
-      const j2k::Component& component = image_.info().components[band];
+    for (const j2k::Component& component : components_) {
       depths.push_back(static_cast<uint8_t>((component.bits - 1) | (component.is_signed ? 0x80 : 0)));
     }
     const bool uniform = std::equal(depths.begin() + 1, depths.end(), depths.begin());
@@ -188,6 +155,7 @@ class HeaderBoxes {
   }
 
   const j2k::Image& image_;
+  std::vector<j2k::Component> components_;
   std::vector<uint32_t> bands_;
   bool has_mapping_;
   std::optional<Channels> channels_;
@@ -203,12 +171,11 @@ Bytes file_type_box(const j2k::Jp2& jp2, j2k::BlockCoder coder) {
   return box;
 }
 
-j2k::RepackResult write_codestream_box(const j2k::Image& image, const j2k::RepackOptions& options, j2k::Sink& sink,
-                                       const j2k::Execution& execution) {
+j2k::RepackResult write_codestream_box(const j2k::Image& image, const BoxedChange& change, j2k::Sink& sink) {
   const bool large = image.info().codestream.length > (uint64_t{1} << 31);
   const uint64_t start = sink.size();
   sink.write(Bytes(large ? 16 : 8));
-  j2k::RepackResult result = j2k::repack(image, options, sink, execution);
+  j2k::RepackResult result = change.write_codestream(sink);
   const uint64_t length = sink.size() - start;
   Bytes header;
   put(header, large ? 1 : length > UINT32_MAX ? 0 : length, 4);
@@ -234,32 +201,25 @@ bool has_plain_colour(const j2k::Jp2& jp2) {
 void adopt_colours(Header& subheader, const j2k::Image& image, const j2k::Limits& limits, j2k::Warnings& warnings) {
   const size_t bands = image.info().components.size();
   if (static_cast<size_t>(subheader.band_count()) != bands || subheader.integer_or("NLUTS1", 0) > 0) return;
-  const PictureInfo picture = picture_of(image);
-  if (picture.colour != PictureInfo::Colour::none || !picture.palette.empty()) {
-    describe_picture(subheader, {picture.colour, picture.palette}, warnings);
-  }
   const auto jp2 = j2k::read_jp2(*image.source(), limits);
   if (!jp2) return;
-  const Header in_order = subheader;
-  for (const j2k::ChannelDefinition& channel : jp2->channels) {
-    if (picture.colour == PictureInfo::Colour::none || channel.channel >= bands) continue;
-    const std::string role = channel.type == 0 ? in_order.text(fmt::format("IREPBAND{}", channel.association)) : "";
-    subheader.set(fmt::format("IREPBAND{}", channel.channel + 1), role);
-  }
-  const bool profiled = !jp2->colours.empty() && jp2->colours.front().method != 1;
-  if (profiled || (!jp2->palette.empty() && picture.palette.empty())) {
+  Description picture = formats::plain_description(image.describe({}));
+  formats::read_jp2_colours(image, &*jp2, picture);
+  const bool has_palette = !picture.bands[0].palette.empty();
+  if (has_palette || std::ranges::any_of(picture.bands, formats::is_colour, &Band::role))
+    describe_bands(subheader, picture);
+  if (!picture.icc_profile.empty() || (!jp2->palette.empty() && !has_palette)) {
     support::warn(warnings, "an uncompressed NITF has no place for this JP2's {}; the samples are as stored",
-                  profiled ? "ICC profile" : "palette");
+                  picture.icc_profile.empty() ? "palette" : "ICC profile");
   }
 }
 
-j2k::RepackResult repack_in_boxes(const j2k::Image& image, const j2k::Jp2& jp2, const j2k::RepackOptions& options,
-                                  const Sampling& sampling, j2k::Sink& sink, const j2k::Execution& execution) {
+j2k::RepackResult repack_in_boxes(const j2k::Image& image, const j2k::Jp2& jp2, const BoxedChange& change,
+                                  j2k::Sink& sink) {
   const j2k::Source& source = *image.source();
-  const j2k::Request& request = options.request;
-  const j2k::Rect whole{0, 0, image.info().width, image.info().height};
-  const bool moves = sampling.step != 1 || request.window.value_or(whole) != whole;
-  const HeaderBoxes headers(image, jp2, request.bands);
+  const j2k::Request& request = change.request;
+  const HeaderBoxes headers(image, jp2, change);
+
   const auto holds_codestream = [](const Box& box) {
     return box.type == "jp2c" || box.type == "ftbl" || box.type == "j2cx";
   };
@@ -270,14 +230,17 @@ j2k::RepackResult repack_in_boxes(const j2k::Image& image, const j2k::Jp2& jp2, 
     if (box.type == "jp2h" || ((box.type == "jpch" || box.type == "jplh") && jp2.codestreams.size() <= 1)) {
       written.emplace_back(&box, sink.size());
       sink.write(headers.superbox(box, {}, 0));
-    } else if (box.type == "ftyp" && options.coder && j2k::extension_names(image.info().rsiz).empty()) {
-      sink.write(file_type_box(jp2, *options.coder));
+    } else if (box.type == "ftyp" && change.coder && j2k::extension_names(image.info().rsiz).empty()) {
+      sink.write(file_type_box(jp2, *change.coder));
     } else if (holds_codestream(box) && !result) {
-      result = write_codestream_box(image, options, sink, execution);
+      result = write_codestream_box(image, change, sink);
     } else if (holds_codestream(box)) {
       support::warn(warnings, "the further codestream at byte {} is left out", source.origin() + box.whole.offset);
-    } else if (moves && holds_location(source, box)) {
-      write_location(source, box, sampling, sink, warnings);
+    } else if (change.moves && formats::holds_location(source, box)) {
+      sink.write(formats::resampled_location_box(source, box, change.sampling, warnings));
+    } else if (const auto items =
+                   request.bands.empty() ? std::nullopt : formats::item_box_for_bands(source, box, request.bands)) {
+      sink.write(*items);
     } else if (box.type != "jpch" && box.type != "jplh" && box.type != "mdat") {
       sink.copy(source, box.whole);
     }

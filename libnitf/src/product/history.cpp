@@ -73,9 +73,12 @@ void set_original_j2klra(Header& image, std::optional<j2k::Profile> profile, int
 void check_layer_count(int layers, std::optional<j2k::Profile> profile, j2k::Warnings& warnings) {
   if (static_cast<size_t>(layers) <= kMostLayers) return;
   if (profile == j2k::Profile::epje) {
-    support::fail(j2k::ErrorKind::request, "EPJE needs a J2KLRA (BPJ2K01.10 E.4.8), which counts at most {} layers, not {}", kMostLayers, layers);
+    support::fail(j2k::ErrorKind::request,
+                  "EPJE needs a J2KLRA (BPJ2K01.10 E.4.8), which counts at most {} layers, not {}", kMostLayers,
+                  layers);
   }
-  support::warn(warnings, "J2KLRA counts at most {} layers, not {}, so it is left out and no encoding is claimed", kMostLayers, layers);
+  support::warn(warnings, "J2KLRA counts at most {} layers, not {}, so it is left out and no encoding is claimed",
+                kMostLayers, layers);
 }
 
 void set_parsed_j2klra(Header& image, std::optional<j2k::Profile> profile, int levels, int layers) {
@@ -119,6 +122,28 @@ void update_history(Header& image) {
   if (event.text("PAS") != kSoftware || code.size() < 5) return;
   set_samples(event, 'O', image);
   event.set("OUTBWC", compression_code(&image, code[4]));
+  store(image, *history);
+}
+
+void record_stretch(Header& image, std::span<const SampleRange> ranges) {
+  j2k::Warnings unused;
+  auto history = geo::find_record(image, "HISTOA", unused);
+  if (!history || history->entries("EVENTS").empty() || ranges.empty()) return;
+  tre::Group& event = history->loop("EVENTS").back();
+  if (event.text("PAS") != kSoftware) return;
+  std::vector<std::string> comments;
+  for (const SampleRange& range : ranges)
+    comments.push_back(fmt::format("Stretch {:.6g} to {:.6g}", range.black, range.white));
+  add_comments(event, comments);
+  // The fields hold one stretch, in a narrow range of values. A flag of 2 says that it is not of that kind.
+  const double gain = 255 / (ranges[0].white - ranges[0].black);
+  const auto is_same = [&](const SampleRange& range) {
+    return range.black == ranges[0].black && range.white == ranges[0].white;
+  };
+  const bool fits =
+      std::ranges::all_of(ranges, is_same) && gain >= 0.001 && gain < 999 && std::abs(ranges[0].black) < 9999;
+  event.set("DISP_FLAG", 1).set("DRA_FLAG", fits ? 1 : 2);
+  if (fits) event.set("DRA_MULT", gain).set("DRA_SUB", std::llround(ranges[0].black));
   store(image, *history);
 }
 

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "dataset/access.hpp"
+#include "geo/geometry_state.hpp"
+#include "geo/pixel_geometry.hpp"
 #include "geo/support_data.hpp"
 #include "j2k/join.hpp"
 #include "product/metadata.hpp"
@@ -18,23 +21,6 @@ using Members = std::span<const geo::StackMember>;
 
 // A joined segment must fit one TLM, and the ten digits of its length with room to spare.
 constexpr uint64_t kMostJoinedTiles = 16382, kMostJoinedBytes = 9'900'000'000;
-
-// NROWS and NCOLS may give the size of the reference grid (profile 8.2.1.4), or simply be wrong.
-void fit_to_pixels(Header& subheader, const Header& file, const Image& image) {
-  const j2k::RasterInfo& raster = image.info();
-  if (geo::width_of(subheader) == raster.width && geo::height_of(subheader) == raster.height) return;
-  const j2k::ImageInfo* info = image.jpeg2000() ? &image.jpeg2000()->info() : nullptr;
-  if (info && info->pixel_dx == info->pixel_dy && geo::width_of(subheader) == info->grid.width &&
-      geo::height_of(subheader) == info->grid.height) {
-    const double step = info->pixel_dx;
-    const Point first{TileAxis::across(*info).origin() * step - info->grid.x + 0.5,
-                      TileAxis::down(*info).origin() * step - info->grid.y + 0.5};
-    j2k::Warnings unused;
-    resample(subheader, file, {raster.width, raster.height, first, step}, unused);
-  }
-  subheader.set("NCOLS", int64_t{raster.width});
-  subheader.set("NROWS", int64_t{raster.height});
-}
 
 // The top corners of one segment and the bottom corners of another.
 void join_corners(Header& joined, const Header& top, const Header& bottom) {
@@ -100,20 +86,19 @@ void gather_tres(Header& joined, const Header& other) {
   }
 }
 
-Rect find_window(const Input& input, Members members, const RepackOptions& options, j2k::Warnings& warnings) {
+Rect choose_window(const Input& input, Members members, const RepackOptions& options, RepackResult& result) {
   const Rect whole{0, 0, input.image(members.front().index).info().width, members.back().row + members.back().height};
-  if (options.lonlat) {
-    if (options.request.window) support::fail(ErrorKind::request, "give a window in pixels or by location, not both");
-    const GroundBox& box = *options.lonlat;
-    const Geometry geometry = geometry_of(input, subheader_of(input, members, true), "--lonlat", warnings);
-    if (const auto window = geometry.window(box.west, box.south, box.east, box.north)) return *window;
-    const Corners corners = geometry.footprint();
-    support::fail(ErrorKind::request,
-                  "the box {},{},{},{} (west, south, east, north) misses the image, whose opposite corners are at "
-                  "longitude {:.5f}, latitude {:.5f} and longitude {:.5f}, latitude {:.5f}",
-                  box.west, box.south, box.east, box.north, corners[0].lon, corners[0].lat, corners[2].lon,
-                  corners[2].lat);
+  if (options.lonlat || options.at) {
+    if (options.request.window || (options.lonlat && options.at))
+      support::fail(ErrorKind::request, "give a window in pixels or by location, not both");
+    const Geometry geometry = geometry_of(input, members, options.at ? "--at" : "--lonlat", result.warnings);
+    const FoundWindow found = options.at ? find_window(geometry, *options.at, options.ground)
+                                         : find_window(geometry, *options.lonlat, options.ground);
+    support::append(result.warnings, found.warnings);
+    result.notes.insert(result.notes.end(), found.notes.begin(), found.notes.end());
+    return found.window;
   }
+
   const Rect window = options.request.window.value_or(whole);
   if (window.width == 0 || window.height == 0 || uint64_t{window.x} + window.width > whole.width ||
       uint64_t{window.y} + window.height > whole.height) {
@@ -190,7 +175,7 @@ std::optional<j2k::Image> Input::joined(Members members) const {
   if (const auto found = joined_.find(key); found != joined_.end()) return found->second;
   std::vector<j2k::Image> parts;
   for (const geo::StackMember& member : members) parts.push_back(*image(member.index).jpeg2000());
-  // Boxes would be left behind.
+  // Joining keeps only the codestreams, so segments that are wrapped in JP2 boxes would lose them.
   const bool boxed =
       std::any_of(parts.begin(), parts.end(), [](const auto& part) { return part.info().codestream.offset != 0; });
   const j2k::SourcePtr source = boxed ? nullptr : j2k::join(parts);
@@ -198,21 +183,10 @@ std::optional<j2k::Image> Input::joined(Members members) const {
 }
 
 std::vector<geo::StackMember> Input::members(size_t index) const {
-  const j2k::RasterInfo& raster = image(index).info();
-  std::vector<geo::StackMember> stack = geo::stack_of(file_, index);
-  const auto as_described = [&](const geo::StackMember& member) {
-    try {
-      const j2k::RasterInfo& own = image(member.index).info();
-      return own.width == raster.width && own.height == member.height && own.bands.size() == raster.bands.size();
-    } catch (const j2k::Error& error) {  // One ruined segment must not keep the others from being cut.
-      if (error.kind() == ErrorKind::io) throw;
-      return false;
-    }
-  };
-  if (stack.front().index != index || !as_described(stack.front())) return {{index, 0, raster.height}};
-  stack.erase(std::find_if_not(stack.begin(), stack.end(), as_described), stack.end());
-  return stack;
+  return dataset::members_of(file_, index, [this](size_t member) -> const Image& { return image(member); });
 }
+
+Dataset Input::bare_dataset() const { return Dataset(source_, {.open = options_}); }
 
 Header subheader_of(const Input& input, Members members, bool moving) {
   const File& file = input.file();
@@ -229,18 +203,21 @@ Header subheader_of(const Input& input, Members members, bool moving) {
   return subheader;
 }
 
-Geometry geometry_of(const Input& input, const Header& subheader, std::string_view option, j2k::Warnings& warnings) {
-  File file(subheader.format());
-  file.header = input.file().header;
-  file.images.emplace_back(subheader);
-  if (const auto geometry = Geometry::of(file, 0, &warnings)) return *geometry;
-  support::fail(ErrorKind::request,
-                "{} needs a location, and the image has no usable RPCs, GEOLOB, MAPLOB, BLOCKA or IGEOLO", option);
+Geometry geometry_of(const Input& input, Members members, std::string_view option, j2k::Warnings& warnings) {
+  const std::optional<Geometry> geometry =
+      input.is_bare()
+          ? input.bare_dataset().description().location
+          : geo::subheader_geometry(input.file(), members.front().index, subheader_of(input, members, true), warnings);
+  if (!geometry)
+    support::fail(ErrorKind::request, "{} needs a location, and the image has none: no sensor model, map or corners",
+                  option);
+  return *geometry;
 }
 
-std::vector<Piece> choose_pieces(const Input& input, const RepackOptions& options, j2k::Warnings& warnings) {
+std::vector<Piece> choose_pieces(const Input& input, const RepackOptions& options, RepackResult& result) {
   const std::vector<geo::StackMember> members = input.members(options.image);
-  const Rect window = find_window(input, members, options, warnings);
+  const Rect window = choose_window(input, members, options, result);
+
   std::vector<Piece> pieces;
   for (const geo::StackMember& member : members) {
     const uint32_t top = std::max(window.y, member.row),
@@ -249,7 +226,7 @@ std::vector<Piece> choose_pieces(const Input& input, const RepackOptions& option
     const Rect part{window.x, top - member.row, window.width, bottom - top};
     pieces.push_back({{member}, options.snap ? snapped(input.image(member.index), part) : part});
   }
-  if (pieces.size() == 1 || !(options.request.window || options.lonlat)) return pieces;
+  if (pieces.size() == 1 || !has_window(options)) return pieces;
   Piece merged = pieces.front();
   for (const Piece& piece : std::span(pieces).subspan(1)) {
     if (piece.window.x != merged.window.x || piece.window.width != merged.window.width) return pieces;
@@ -257,16 +234,14 @@ std::vector<Piece> choose_pieces(const Input& input, const RepackOptions& option
     merged.window.height += piece.window.height;
   }
   if (can_merge(input, merged, options)) return {merged};
-  support::warn(warnings,
+  support::warn(result.warnings,
                 "the image's segments are too large or coded too differently to be joined, so the chip has {} segments",
                 pieces.size());
   return pieces;
 }
 
 Sampling sampling_of(const Image& image, const Rect& window, int reduce) {
-  if (!image.jpeg2000()) return wavelet_sampling(window, reduce);
-  const j2k::ImageInfo& info = image.jpeg2000()->info();
-  return wavelet_sampling(window, reduce, TileAxis::across(info).origin(), TileAxis::down(info).origin());
+  return geo::sampling_of(image, {.window = window, .reduce = reduce});
 }
 
 TileAxis TileAxis::across(const j2k::ImageInfo& info) {

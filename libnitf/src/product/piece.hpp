@@ -6,6 +6,7 @@
 #include <span>
 
 #include "geo/ccs.hpp"
+#include "nitf/dataset.hpp"
 #include "nitf/image.hpp"
 #include "nitf/repack.hpp"
 
@@ -26,6 +27,9 @@ class Input {
   std::optional<j2k::Image> joined(std::span<const geo::StackMember> members) const;
   /// The segments that image `index` stands for: its whole stack if it is the top one, else itself. Rows count from it.
   std::vector<geo::StackMember> members(size_t index) const;
+
+  /// All that a bare codestream or JP2 says of its image.
+  Dataset bare_dataset() const;
 
  private:
   j2k::SourcePtr source_;
@@ -50,10 +54,13 @@ struct Piece {
 /// that only the top of their stack holds is brought along, since the piece is about to lose its place in that stack.
 Header subheader_of(const Input& input, std::span<const geo::StackMember> members, bool moving);
 /// Throws `request`, naming `option`, if the image has no location.
-Geometry geometry_of(const Input& input, const Header& subheader, std::string_view option, j2k::Warnings& warnings);
+Geometry geometry_of(const Input& input, std::span<const geo::StackMember> members, std::string_view option,
+                     j2k::Warnings& warnings);
+
+inline bool has_window(const RepackOptions& options) { return options.request.window || options.lonlat || options.at; }
 
 /// The pieces that `options` asks for: those of the chosen image that its window, found and snapped, touches.
-std::vector<Piece> choose_pieces(const Input& input, const RepackOptions& options, j2k::Warnings& warnings);
+std::vector<Piece> choose_pieces(const Input& input, const RepackOptions& options, RepackResult& result);
 
 /// Where the pixels of a window, reduced, lie in an image.
 Sampling sampling_of(const Image& image, const j2k::Rect& window, int reduce);

@@ -1,8 +1,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include <fmt/ranges.h>
 #include "geo/corners.hpp"
+#include "geo/geometry_state.hpp"
+#include "geo/pixel_geometry.hpp"
 #include "geo/support_data.hpp"
+#include "product/locate.hpp"
 #include "product/metadata.hpp"
 #include "product/records.hpp"
 #include "support/fail.hpp"
@@ -79,12 +83,6 @@ bool follow_blocka(Header& image, const geo::Surfaces& surfaces, const Sampling&
   return true;
 }
 
-// As many decimals as fifteen characters hold.
-std::string origin_text(double value) {
-  const auto digits = static_cast<int>(fmt::format("{:.0f}", std::abs(value)).size());
-  return fmt::format("{:+015.{}f}", value + 0.0, std::max(13 - digits, 0));
-}
-
 // ARV and BRV are the pixels in 360 degrees, in whole numbers.
 bool follow_geolob(Header& image, const Header& file, const Sampling& sampling, j2k::Warnings& warnings) {
   auto grid = geo::find_record(image, "GEOLOB", warnings);
@@ -106,7 +104,7 @@ bool follow_geolob(Header& image, const Header& file, const Sampling& sampling, 
   };
   if (!follow("ARV", "LSO", corner.x, sampling.width, 1) || !follow("BRV", "PSO", corner.y, sampling.height, -1))
     return false;
-  if (error > 0.1)
+  if (error > kLocationTolerance)
     support::warn(warnings, "GEOLOB's ARV and BRV are whole numbers, so it is out by up to {:.2f} pixels", error);
   store(image, *grid);
   return true;
@@ -129,7 +127,7 @@ bool follow_maplob(Header& image, const Sampling& sampling, j2k::Warnings& warni
     const double slip_x = (lod - std::round(lod)) * sampling.width / 2,
                  slip_y = (lad - std::round(lad)) * sampling.height / 2;
     const double error = std::max(std::abs(slip_x) / lod, std::abs(slip_y) / lad);
-    if (error > 0.1)
+    if (error > kLocationTolerance)
       support::warn(warnings, "MAPLOB's LOD and LAD are whole numbers, so it is out by up to {:.2f} pixels", error);
     grid->set("UNILOA", name).set("LOD", std::llround(lod)).set("LAD", std::llround(lad));
     grid->set("LSO", origin_text(origin.x + slip_x * unit)).set("PSO", origin_text(origin.y - slip_y * unit));
@@ -139,16 +137,23 @@ bool follow_maplob(Header& image, const Sampling& sampling, j2k::Warnings& warni
   return false;
 }
 
-void warn_of_stale(const Header& image, Tags current, j2k::Warnings& warnings) {
-  std::string names;
-  for (const Tre& extension : image.tres()) {
-    if (std::find(current.begin(), current.end(), extension.tag) != current.end()) continue;
-    current.push_back(extension.tag);
+std::vector<std::string> stale_tags(const Header& header, const Tags& current) {
+  std::vector<std::string> tags;
+  for (const Tre& extension : header.tres()) {
+    if (std::ranges::count(current, extension.tag) + std::ranges::count(tags, extension.tag) > 0) continue;
     const auto description = tre::describe(extension.tag);
-    if (description && description->pixel_positions) names += (names.empty() ? "" : ", ") + extension.tag;
+    if (description && description->pixel_positions) tags.push_back(extension.tag);
   }
-  if (names.empty()) return;
-  support::warn(warnings, "kept with the pixel positions of the old image: {}; read them through ICHIPB", names);
+  return tags;
+}
+
+void warn_of_stale(const Header& image, const Header& file, const Tags& current, j2k::Warnings& warnings) {
+  if (const auto tags = stale_tags(image, current); !tags.empty())
+    support::warn(warnings, "kept with the pixel positions of the old image: {}; read them through ICHIPB",
+                  fmt::join(tags, ", "));
+  if (const auto tags = stale_tags(file, {}); !tags.empty())
+    support::warn(warnings, "kept in the file header with the pixel positions of the old image: {}",
+                  fmt::join(tags, ", "));
 }
 
 }  // namespace
@@ -170,10 +175,36 @@ void resample(Header& image, const Header& file, const Sampling& sampling, j2k::
   if (follow_blocka(image, surfaces, sampling)) current.emplace_back("BLOCKA");
   if (follow_geolob(image, file, sampling, warnings)) current.emplace_back("GEOLOB");
   if (follow_maplob(image, sampling, warnings)) current.emplace_back("MAPLOB");
-  warn_of_stale(image, current, warnings);
+  warn_of_stale(image, file, current, warnings);
   if (sampling.step != 1) set_magnification(image, geo::magnification(image) / sampling.step);
   image.set("NCOLS", int64_t{sampling.width});
   image.set("NROWS", int64_t{sampling.height});
+}
+
+void fit_to_pixels(Header& image, const Header& file, const Image& pixels) {
+  const uint32_t width = pixels.info().width, height = pixels.info().height;
+  const std::optional<Affine> on_grid = geo::pixels_on_grid(image, pixels);
+  j2k::Warnings unused;
+  if (on_grid && on_grid->xx == on_grid->yy)
+    return resample(image, file, {width, height, (*on_grid)({0.5, 0.5}), on_grid->xx}, unused);
+  const std::optional<Geometry> surface = on_grid ? geo::surface_geometry(image, file) : std::nullopt;
+  std::optional<geo::FullImage> full = on_grid ? geo::full_image(image, unused) : std::nullopt;
+  if (geo::width_of(image) != width) image.set("NCOLS", int64_t{width});
+  if (geo::height_of(image) != height) image.set("NROWS", int64_t{height});
+  // What is left has pixels that are not square, which only corners can follow.
+  if (full) {
+    full->from_pixel = geo::compose(full->from_pixel, *on_grid);
+    write_ichipb(image, *full, {width, height});
+  }
+  if (!surface) return;
+  const Geometry moved = surface->transformed(*on_grid, width, height);
+  for (const char* tag : {"GEOLOB", "MAPLOB", "BLOCKA"}) image.remove_tres(tag);
+  set_corners(image, moved, image.has("IGEOLO") ? image.raw("ICORDS")[0] : 'G');
+  Header systems = file;
+  sharpen_corners(image, systems, moved, unused);
+  for (const char* tag : {"GEOPSB", "PRJPSB"}) {
+    if (!file.find_tre(tag) && systems.find_tre(tag)) image.set_tre(tag, systems.find_tre(tag)->data);
+  }
 }
 
 void set_identity_ichipb(Header& image) {

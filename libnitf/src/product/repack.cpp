@@ -7,9 +7,14 @@
 #include "header/geometry.hpp"
 #include "header/mask_table.hpp"
 #include "j2k/inspect.hpp"
+#include "product/gdal_limits.hpp"
+#include "product/generate/uncompressed.hpp"
+#include "product/left_behind.hpp"
 #include "product/rewrite.hpp"
+#include "product/sar/products.hpp"
 #include "product/scene.hpp"
 #include "product/set_field.hpp"
+#include "security/file_marking.hpp"
 #include "support/fail.hpp"
 
 namespace nitf {
@@ -22,15 +27,16 @@ using product::Piece;
 
 bool changes_image(const RepackOptions& options) {
   const j2k::Request& request = options.request;
-  return request.window || request.reduce != 0 || request.layers != 0 || !request.bands.empty() || options.lonlat ||
-         options.rate > 0 || options.progression || options.profile || options.keep || options.coder;
+  return request.reduce != 0 || request.layers != 0 || !request.bands.empty() || product::has_window(options) ||
+         options.rate > 0 || options.progression || options.profile || options.keep || options.coder ||
+         options.packaging != j2k::Packaging{};
 }
 
 // One call of `Repacker::write`.
 class Run {
  public:
   Run(const Input& input, const RepackOptions& options, const j2k::Execution& execution)
-      : input_(input), options_(options), execution_(execution) {}
+      : input_(input), options_(options), execution_(execution), file_(input.file()) {}
 
   RepackResult write(j2k::Sink& sink) {
     const uint64_t start = sink.size();
@@ -39,18 +45,27 @@ class Run {
     if (options_.request.reduce < 0 || options_.request.reduce > 32) {
       support::fail(ErrorKind::request, "an image cannot be reduced {} times", options_.request.reduce);
     }
-    if (!changes_image(options_) && !options_.repair && !options_.uncompress && options_.set.empty()) {
+    product::require_sar_request(input_.file(), options_.image, options_.request.bands, options_.request.reduce);
+    const bool mends_for_gdal = options_.for_gdal && !first_obstacle().empty();
+    if (!changes_image(options_) && !options_.repair && !options_.uncompress && options_.set.empty() &&
+        !mends_for_gdal) {
       sink.copy(*input_.source(), {0, input_.source()->size()});
       result_.identical = true;
       note_cut_codestreams();
-    } else if (input_.is_bare() && !options_.uncompress) {
+      result_.gdal_obstacle = first_obstacle();
+    } else if (input_.is_bare() && options_.uncompress) {
+      uncompress_bare(sink);
+    } else if (input_.is_bare()) {
       if (!options_.set.empty())
         support::fail(ErrorKind::request, "--set needs a NITF; put the codestream in one with nitf-encode --wrap");
       const std::vector<Job> jobs = chosen_jobs();
       note_oddities(jobs.front());
       product::rewrite_bare(jobs.front(), sink);
     } else {
-      build().write(sink, {.rebuild = options_.repair});
+      build();
+      file_.write(sink, {.rebuild = options_.repair});
+      for (const Segment& image : file_.images)
+        product::note_obstacle(result_.gdal_obstacle, product::gdal_obstacle(image.subheader));
     }
     result_.bytes = sink.size() - start;
     drop_repeated_warnings();
@@ -60,8 +75,8 @@ class Run {
  private:
   std::vector<Job> chosen_jobs() {
     std::vector<Job> jobs;
-    for (const Piece& piece : product::choose_pieces(input_, options_, result_.warnings)) {
-      jobs.push_back({input_, piece, options_, execution_, result_});
+    for (const Piece& piece : product::choose_pieces(input_, options_, result_)) {
+      jobs.push_back({input_, piece, options_, execution_, result_, file_.header});
       const uint32_t top = piece.members.front().row + piece.window.y;
       if (jobs.size() == 1) result_.window = {piece.window.x, top, piece.window.width, 0};
       result_.window.height += piece.window.height;
@@ -89,8 +104,45 @@ class Run {
     const RepackOptions options{.request = {.window = options_.request.window, .reduce = options_.request.reduce},
                                 .lonlat = options_.lonlat,
                                 .grid = options_.grid,
-                                .uncompress = options_.uncompress};
-    return {input_, piece, options, execution_, result_, false};
+                                .uncompress = options_.uncompress,
+                                .at = options_.at,
+                                .for_gdal = options_.for_gdal};
+    return {input_, piece, options, execution_, result_, file_.header, false};
+  }
+
+  void uncompress_bare(j2k::Sink& sink) {
+    const Dataset dataset = input_.bare_dataset();
+    j2k::Request request = options_.request;
+    request.window = result_.window = product::choose_pieces(input_, options_, result_).front().window;
+    Description picture = dataset.describe(request);
+    picture.raster = Upsampler::describe(picture.raster);
+    const auto draw = [&](j2k::RasterSink& out) { return dataset.image().decode_upsampled(request, out, execution_); };
+    const GenerateResult written = product::write_uncompressed(picture, draw, options_.set, {}, sink);
+    support::append(result_.warnings, dataset.warnings());
+    support::append(result_.warnings, written.warnings);
+    result_.notes.insert(result_.notes.end(), written.notes.begin(), written.notes.end());
+    result_.width = picture.raster.width;
+    result_.height = picture.raster.height;
+    result_.uncompressed = true;
+  }
+
+  /// Why GDAL would fail on an image as the input has it. One that cannot be opened is left alone.
+  std::string obstacle_in(size_t index) const {
+    const Header& subheader = input_.file().images[index].subheader;
+    std::string reason = product::gdal_obstacle(subheader);
+    try {
+      if (holds_jpeg2000(subheader))
+        product::note_obstacle(reason, product::gdal_obstacle(input_.image(index).jpeg2000()->info()));
+    } catch (const j2k::Error& error) {
+      if (error.kind() == ErrorKind::io) throw;
+    }
+    return reason;
+  }
+
+  std::string first_obstacle() const {
+    std::string reason;
+    for (size_t index = 0; index < input_.file().images.size() && reason.empty(); ++index) reason = obstacle_in(index);
+    return reason;
   }
 
   // A copy needs nothing of its images, so one that cannot be opened does not stop it.
@@ -111,16 +163,24 @@ class Run {
       support::append(result_.warnings, input_.image(member.index).warnings());
   }
 
-  void rewrite(const Job& job, File& file) {
+  void rewrite(const Job& job) {
     note_oddities(job);
     const bool packets = job.image().jpeg2000() && !options_.uncompress;
-    file.images[job.piece.index()] = packets ? product::rewrite_codestream(job) : product::rewrite_pixels(job);
+    Segment& segment = file_.images[job.piece.index()];
+    segment = packets ? product::rewrite_codestream(job) : product::rewrite_pixels(job);
+    if (!segment.subheader.find_tre("RPFIMG")) return;
+    std::optional<Geometry> location = Geometry::of(input_.file(), job.piece.index());
+    if (location)
+      location = location->resampled(product::sampling_of(job.image(), job.piece.window, job.options.request.reduce));
+    product::forget_rpf(segment.subheader, file_, location, result_.warnings);
   }
 
   // Whether an image that nothing else touches must be written anew.
-  bool needs_rewriting(const Segment& image) const {
+  bool needs_rewriting(size_t index) const {
+    const Segment& image = file_.images[index];
     const std::string_view compression = image.subheader.raw("IC");
     if (image.produce) return false;
+    if (options_.for_gdal && !obstacle_in(index).empty()) return true;
     const bool lacks_pixels = image.truncated || (compression == "NC" && image.data &&
                                                   image.data->size() < uncompressed_size(image.subheader));
     if (options_.uncompress) return lacks_pixels || !compression.starts_with('N');
@@ -141,21 +201,21 @@ class Run {
     }
   }
 
-  File build() {
-    File file = input_.file();
+  void build() {
+    File& file = file_;
     std::vector<size_t> chosen;
     std::optional<product::Scene> scene;
     if (changes_image(options_)) {
       std::vector<Piece> pieces;
       for (const Job& job : chosen_jobs()) {
-        rewrite(job, file);
+        rewrite(job);
         pieces.push_back(job.piece);
         chosen.push_back(job.piece.index());
       }
-      const bool chipped = options_.request.window || options_.lonlat;
+      const bool chipped = product::has_window(options_);
       if (chipped || options_.request.reduce > 0) {
         scene.emplace(input_, options_.image, pieces, chipped, options_.request.reduce, result_.warnings);
-        for (const Piece& piece : scene->followers()) rewrite(follower(piece), file);
+        for (const Piece& piece : scene->followers()) rewrite(follower(piece));
       }
     } else if (!file.images.empty()) {
       const std::vector<geo::StackMember> stack = geo::stack_of(file, options_.image);
@@ -166,17 +226,21 @@ class Run {
     if ((options_.repair || options_.uncompress) && !changes_image(options_)) drop_unreadable(file);
     std::erase_if(chosen, [&](size_t index) { return index >= file.images.size(); });
     for (size_t i = 0; i < file.images.size(); ++i) {
-      if ((scene && !scene->keeps_image(i)) || !needs_rewriting(file.images[i])) continue;
+      if ((scene && !scene->keeps_image(i)) || !needs_rewriting(i)) continue;
       const j2k::RasterInfo& info = input_.image(i).info();
       Job job = follower({{{i, 0, info.height}}, {0, 0, info.width, info.height}});
       job.chosen = !changes_image(options_) && std::find(chosen.begin(), chosen.end(), i) != chosen.end();
-      rewrite(job, file);
+      rewrite(job);
     }
     if (scene) scene->move(file);
     product::set_fields(file, chosen, options_.set, result_.warnings);
-    if (!options_.set.empty()) product::warn_of_missing_system(file, result_.warnings);
+    if (!options_.set.empty()) security::warn_of_missing_system(file, result_.warnings);
+    for (size_t i = 0; i < file.images.size(); ++i) {
+      const bool is_copied = !file.images[i].produce && (!scene || scene->keeps_image(i));
+      if (is_copied) product::note_obstacle(result_.gdal_obstacle, obstacle_in(i));
+    }
     if (scene) scene->prune(file);
-    return file;
+    product::follow_sar_products(input_.file(), file, result_.warnings);
   }
 
   void drop_repeated_warnings() {
@@ -192,6 +256,7 @@ class Run {
   const RepackOptions& options_;
   const j2k::Execution& execution_;
   RepackResult result_;
+  File file_;  // The output.
 };
 
 }  // namespace
@@ -207,8 +272,8 @@ const j2k::Warnings& Repacker::warnings() const { return state_->file().warnings
 
 int Repacker::levels(size_t image) const {
   const Image& opened = state_->image(image);
-  if (opened.jpeg2000()) return opened.jpeg2000()->info().levels;
-  return static_cast<int>(std::bit_width((std::max(opened.info().width, opened.info().height) - 1) / 256));
+  const auto to_fit = static_cast<int>(std::bit_width((std::max(opened.info().width, opened.info().height) - 1) / 256));
+  return opened.jpeg2000() ? std::max(opened.jpeg2000()->info().levels, to_fit) : to_fit;
 }
 
 RepackResult Repacker::write(const RepackOptions& options, j2k::Sink& sink, const j2k::Execution& execution) const {

@@ -12,10 +12,13 @@ struct Job {
   RepackOptions options;  ///< Its window is the piece's.
   const j2k::Execution& execution;
   RepackResult& result;  ///< Counts and warnings are added to it.
+  Header& file_header;   ///< The output's. A location may need TREs there.
   bool chosen = true;    ///< Not an image that only follows the chosen one.
 
   const Image& image() const { return input.image(piece.index()); }
   bool is_chip() const;
+  /// The value of the image's pad pixels, if it has any.
+  std::optional<double> pad_value() const;
   /// The subheader of the piece, and that of the output apart from how its data is stored.
   std::pair<Header, Header> subheaders(const Sampling& sampling) const;
   /// HISTOA comments for the window, the reduction and the bands.

@@ -1,12 +1,12 @@
 #include <algorithm>
-#include <bit>
 
+#include "geo/pixel_geometry.hpp"
 #include "geo/support_data.hpp"
 #include "header/mask_table.hpp"
 #include "j2k/inspect.hpp"
 #include "j2k/jpx.hpp"
-#include "product/boxes.hpp"
-#include "product/keep.hpp"
+#include "product/cut.hpp"
+#include "product/left_behind.hpp"
 #include "product/metadata.hpp"
 #include "product/rewrite.hpp"
 #include "support/fail.hpp"
@@ -15,136 +15,15 @@ namespace nitf::product {
 namespace {
 
 using j2k::ErrorKind;
-using j2k::Profile;
-using j2k::Rect;
-
-bool forbids_boxes(std::optional<Profile> profile) { return profile && *profile <= Profile::tpje; }
-
-bool is_tpje(const Job& job) {
-  if (job.options.profile) return job.options.profile == Profile::tpje;
-  j2k::Warnings unused;
-  if (const auto record = geo::find_record(job.input.file().images[job.piece.index()].subheader, "J2KLRA", unused)) {
-    return record->integer("ORIG").value_or(0) / 2 == 2;
-  }
-  return false;
-}
-
-// Calls `visit` with each tile that a window touches, until it returns true.
-template <class Visitor>
-bool any_tile(const j2k::ImageInfo& info, const Rect& window, Visitor visit) {
-  const TileAxis across = TileAxis::across(info), down = TileAxis::down(info);
-  for (uint32_t row = down.tile_at(window.y); row <= down.tile_at(window.y + window.height - 1); ++row) {
-    for (uint32_t column = across.tile_at(window.x); column <= across.tile_at(window.x + window.width - 1); ++column) {
-      const uint32_t x = across.edge(column), y = down.edge(row);
-      if (visit(Rect{x, y, across.edge(column + 1) - x, down.edge(row + 1) - y})) return true;
-    }
-  }
-  return false;
-}
-
-KeptArea kept_area(const Job& job, const KeepArea& keep) {
-  if (keep.in_pixels) return {keep, std::nullopt, job.piece.members.front().row};
-  j2k::Warnings unused;
-  return {keep, geometry_of(job.input, subheader_of(job.input, job.piece.members, true), "--keep", unused), 0};
-}
-
-j2k::Image codestream_of(const Job& job) {
-  if (auto image = job.input.joined(job.piece.members)) return *image;
-  support::fail(ErrorKind::unsupported, "the image's segments cannot be joined");
-}
-
-// The codestream's share of the work.
-class Cut {
- public:
-  explicit Cut(const Job& job) : job_(job), image_(codestream_of(job)) {
-    const RepackOptions& given = job.options;
-    options_ = {given.request, false, given.grid,  given.rate,  given.progression,
-                given.profile, {},    given.coder, given.repair};
-    options_.request.window = job.piece.window;
-    image_.describe(options_.request);
-    const Rect whole_tiles = snapped(info(), job.piece.window);
-    if (job.chosen && whole_tiles != job.piece.window && is_tpje(job)) {
-      support::fail(
-          ErrorKind::request,
-          "TPJE allows only chips of whole tiles (profile F.1): add --snap, which widens the window to {},{},{},{}, "
-          "or name another encoding with --profile",
-          whole_tiles.x, whole_tiles.y + job.piece.members.front().row, whole_tiles.width, whole_tiles.height);
-    }
-    if (given.keep) choose_tiles(*given.keep);
-    if (info().codestream.offset != 0) boxes_ = j2k::read_jp2(*image_.source(), job.input.limits());
-    if (boxes_ && forbids_boxes(given.profile) && !job.input.is_bare()) {
-      if (has_plain_colour(*boxes_)) {
-        boxes_.reset();
-      } else {
-        support::warn(job.result.warnings,
-                      "the JP2 boxes say what the colours mean, so they are kept, though {} allows none",
-                      to_string(*given.profile));
-      }
-    }
-  }
-
-  const j2k::Image& image() const { return image_; }
-  const j2k::ImageInfo& info() const { return image_.info(); }
-  bool drops_layers() const {
-    const int layers = options_.request.layers;
-    return (layers > 0 && layers < info().layers) || options_.rate > 0 || thins_tiles();
-  }
-  bool ends_high_throughput() const {
-    return options_.coder ? options_.coder == j2k::BlockCoder::high_throughput : info().high_throughput;
-  }
-  bool changes_coder() const { return ends_high_throughput() != info().high_throughput; }
-  bool thins_tiles() const { return job_.options.keep && job_.options.keep->outside_layers > 0; }
-  bool empties_tiles() const { return job_.options.keep && !thins_tiles(); }
-
-  // Bands that are all subsampled make pixels as large as a reduction does.
-  Sampling sampling() const {
-    uint32_t least = options_.request.bands.empty() ? info().pixel_dx : UINT32_MAX;
-    for (const uint32_t band : options_.request.bands) least = std::min(least, info().components[band].dx);
-    const int coarser = std::countr_zero(std::bit_floor(least / info().pixel_dx));
-    return sampling_of(job_.image(), job_.piece.window, options_.request.reduce + coarser);
-  }
-
-  // The strictest encoding of those that the new codestream meets.
-  std::optional<Profile> label(const j2k::RepackResult& done) const {
-    const auto found = std::find_if(done.profiles.begin(), done.profiles.end(),
-                                    [&](Profile profile) { return !boxes_ || !forbids_boxes(profile); });
-    return found == done.profiles.end() ? std::nullopt : std::optional(*found);
-  }
-
-  j2k::RepackResult write(j2k::Sink& sink) const {
-    j2k::RepackResult done = boxes_ ? repack_in_boxes(image_, *boxes_, options_, sampling(), sink, job_.execution)
-                                    : j2k::repack(image_, options_, sink, job_.execution);
-    RepackResult& result = job_.result;
-    support::append(result.warnings, done.warnings);
-    result.transcoded |= done.transcoded;
-    result.tiles_copied += done.tiles_copied;
-    result.tiles_recoded += done.tiles_recoded;
-    if (empties_tiles()) result.tiles_emptied += done.empty_tiles.size();
-    if (job_.chosen) {
-      result.width = done.info.width;
-      result.height += done.info.height;
-      result.layers = std::max(result.layers, done.layers);
-      result.grid = done.grid;
-    }
-    return done;
-  }
-
- private:
-  void choose_tiles(const KeepArea& keep) {
-    options_.tile_layers = [area = kept_area(job_, keep), inside = info().layers, outside = keep.outside_layers](
-                               const Rect& tile) { return area.touches(tile) ? inside : std::min(outside, inside); };
-  }
-
-  Job job_;
-  j2k::Image image_;
-  j2k::RepackOptions options_;
-  std::optional<j2k::Jp2> boxes_;
-};
 
 // The masks of M8 are flags for each tile, not offsets (profile 8.5).
 class TileMasks {
  public:
   TileMasks(const Job& job, const Cut& cut) : info_(cut.info()), empties_(cut.empties_tiles()) {
+    if (job.options.for_gdal || cut.is_compressed_again()) {
+      drops_all_ = is_masked(job.input.file().images[job.piece.index()].subheader) || empties_;
+      return;
+    }
     bool blocks = false;
     for (const geo::StackMember& member : job.piece.members) {
       const Segment& segment = job.input.file().images[member.index];
@@ -164,11 +43,12 @@ class TileMasks {
       old_.pad_bits = 0;
       drops_pad_ = true;
     }
-    any_tile(info_, job.piece.window, [&](const Rect&) { return ++most_tiles_ == 0; });
+    most_tiles_ = tiles_touched(info_, job.piece.window).size();
   }
 
   bool masked() const { return has_blocks_ || old_.pad_bits != 0; }
   bool drops_pad() const { return drops_pad_; }
+  bool drops_all() const { return drops_all_; }
   // A reduction can only lose tiles, so this is room enough.
   uint64_t room() const { return masked() ? blank(most_tiles_).size() : 0; }
 
@@ -207,7 +87,7 @@ class TileMasks {
 
   j2k::ImageInfo info_;
   MaskTable old_;
-  bool empties_, has_blocks_ = false, drops_pad_ = false;
+  bool empties_, has_blocks_ = false, drops_pad_ = false, drops_all_ = false;
   size_t most_tiles_ = 0;
 };
 
@@ -215,8 +95,10 @@ std::vector<std::string> comments_for(const Job& job, const Cut& cut, const Tile
   const RepackOptions& options = job.options;
   std::vector<std::string> comments = job.comments();
   if (cut.drops_layers()) comments.emplace_back("Quality Layer Parsing");
-  if (cut.empties_tiles()) comments.insert(comments.end(), {"Tile nulling", "Mask Added"});
-  if (masks.drops_pad()) comments.emplace_back("Mask Removed");
+  if (cut.empties_tiles()) comments.emplace_back("Tile nulling");
+  if (cut.empties_tiles() && masks.masked()) comments.emplace_back("Mask Added");
+  if (cut.is_compressed_again()) comments.emplace_back(cut.info().reversible ? "Num Lossless Comp" : "Lossy Comp");
+  if (masks.drops_pad() || masks.drops_all()) comments.emplace_back("Mask Removed");
   if (options.profile) comments.push_back(fmt::format("Transcode to {}", to_string(*options.profile)));
   if (cut.changes_coder())
     comments.emplace_back(cut.ends_high_throughput() ? "Transcode to HTJ2K" : "Transcode from HTJ2K");
@@ -231,7 +113,9 @@ std::vector<std::string> comments_for(const Job& job, const Cut& cut, const Tile
 // An input without a J2KLRA gets one where an encoding was asked for, or where its layer rates cost nothing to find.
 void supply_j2klra(Header& subheader, const Header& before, const Job& job, const Cut& cut) {
   const j2k::ImageInfo& info = cut.info();
-  if (info.high_throughput || subheader.find_tre("J2KLRA") || (info.layers > 1 && !job.options.profile)) return;
+  if (cut.is_compressed_again()) subheader.remove_tres("J2KLRA");
+  const bool is_wanted = info.layers == 1 || job.options.profile || cut.is_compressed_again();
+  if (info.high_throughput || subheader.find_tre("J2KLRA") || !is_wanted) return;
   if (!j2k::extension_names(info.rsiz).empty()) return;
   check_layer_count(info.layers, job.options.profile, job.result.warnings);
   std::vector<uint64_t> bytes{info.codestream.length};
@@ -249,11 +133,15 @@ void supply_j2klra(Header& subheader, const Header& before, const Job& job, cons
   if (const Tre* made = original.find_tre("J2KLRA")) subheader.tres().push_back(*made);
 }
 
-// Transcoding merges the layers, so their old rates would mislead.
-void describe_one_layer(Header& subheader, const j2k::ImageInfo& info, uint64_t bytes) {
-  const double rate =
-      8 * static_cast<double>(bytes) / info.width / info.height / static_cast<double>(info.components.size());
-  set_original_j2klra(subheader, std::nullopt, info.levels, {&rate, 1});
+// Once layers are merged, their old rates would mislead. `bytes` is the length up to the end of each.
+void describe_new_layers(Header& subheader, const j2k::ImageInfo& info, int layers, std::vector<uint64_t> bytes) {
+  bytes.resize(layers, bytes.empty() ? 0 : bytes.back());
+  std::vector<double> rates;
+  rates.reserve(bytes.size());
+  for (const uint64_t length : bytes)
+    rates.push_back(8 * static_cast<double>(length) / info.width / info.height /
+                    static_cast<double>(info.components.size()));
+  set_original_j2klra(subheader, std::nullopt, info.levels, rates);
 }
 
 Fidelity fidelity_after(const Header& before, const Job& job, const Cut& cut, const j2k::RepackResult& done) {
@@ -261,20 +149,19 @@ Fidelity fidelity_after(const Header& before, const Job& job, const Cut& cut, co
   const bool damaged =
       std::any_of(done.warnings.begin(), done.warnings.end(), [](const auto& one) { return one.damage; });
   // A chip of a visually lossless image remains so, though its cut tiles are coded again (profile Table 8-2).
-  const bool fewer_layers = done.transcoded ? cut.drops_layers() : done.layers < cut.info().layers || cut.thins_tiles();
+  const bool fewer_layers = cut.new_layers() || cut.is_compressed_again()
+                                ? cut.drops_layers()
+                                : done.layers < cut.info().layers || cut.thins_tiles();
   const bool poorer = old == Fidelity::lossless ? done.lost_quality : fewer_layers;
   return poorer || damaged || job.options.request.reduce > 0 ? Fidelity::lossy : old;
 }
 
-// The headers are written before the data, so they must have their final size now: only numbers change afterwards.
-j2k::ImageInfo foreseen(const Job& job, const Cut& cut, const Sampling& sampling) {
-  j2k::ImageInfo info = cut.info();
-  info.width = sampling.width;
-  info.height = sampling.height;
-  info.high_throughput = cut.ends_high_throughput();
-  if (!job.options.request.bands.empty()) info.components.clear();
-  for (const uint32_t band : job.options.request.bands) info.components.push_back(cut.info().components[band]);
-  return info;
+/// With pixels that are not square, NROWS and NCOLS count the reference grid (profile 8.2.1.6), and go on doing so.
+bool keeps_counting_grid(const Job& job, const Cut& cut) {
+  const std::optional<Affine> on_grid =
+      geo::pixels_on_grid(job.input.file().images[job.piece.index()].subheader, job.image());
+  return on_grid && on_grid->xx != on_grid->yy && !job.is_chip() && cut.sampling().step == 1 &&
+         !cut.is_compressed_again() && job.options.request.bands.empty();
 }
 
 }  // namespace
@@ -285,17 +172,21 @@ Segment rewrite_codestream(const Job& job) {
   const Sampling sampling = cut->sampling();
   const auto subheaders = job.subheaders(sampling);
   const Header& before = subheaders.first;
-  Segment segment(subheaders.second);
-  describe_codestream(segment.subheader, foreseen(job, *cut, sampling), masks->masked());
-  if (cut->changes_coder()) {
-    describe_one_layer(segment.subheader, cut->info(), 0);
+  const Header& stored = job.input.file().images[job.piece.index()].subheader;
+  const bool counts_grid = keeps_counting_grid(job, *cut);
+  Segment segment(counts_grid ? stored : subheaders.second);
+  // The headers are written before the data, so they must have their final size now: only numbers change afterwards.
+  describe_codestream(segment.subheader, cut->foreseen(), masks->masked());
+  if (masks->drops_all()) leave_mask_out(segment.subheader, job.pad_value(), job.result.warnings);
+  if (const auto layers = cut->new_layers()) {
+    describe_new_layers(segment.subheader, cut->info(), *layers, {});
   } else {
     supply_j2klra(segment.subheader, before, job, *cut);
   }
   set_parsed_j2klra(segment.subheader, std::nullopt, 0, 1);
   add_history(segment.subheader, &before, comments_for(job, *cut, *masks), job.result.warnings, 1 / sampling.step);
 
-  segment.produce = [job, cut, masks, sampling, before](j2k::Sink& sink, Header& subheader) {
+  segment.produce = [job, cut, masks, sampling, before, counts_grid, &stored](j2k::Sink& sink, Header& subheader) {
     sink.write(j2k::Bytes(masks->room()));
     const j2k::RepackResult done = cut->write(sink);
     if (done.info.width != sampling.width || done.info.height != sampling.height) {
@@ -308,18 +199,15 @@ Segment rewrite_codestream(const Job& job) {
     if (masks->masked()) sink.write_at(0, masks->table(done, sampling));
     describe_codestream(subheader, done.info, masks->masked());
     set_comrat(subheader, fidelity_after(before, job, *cut, done), done.bytes);
-    if (cut->changes_coder()) describe_one_layer(subheader, done.info, done.bytes);
+    if (const auto layers = cut->new_layers())
+      describe_new_layers(subheader, done.info, *layers, *layers == 1 ? std::vector{done.bytes} : done.layer_bytes);
+    for (const char* name : {"NROWS", "NCOLS", "NPPBH", "NPPBV"}) {
+      if (counts_grid) subheader.set_raw(name, stored.raw(name));
+    }
     set_parsed_j2klra(subheader, cut->label(done), done.info.levels, done.layers);
     update_history(subheader);
   };
   return segment;
 }
-
-bool keeps_any_tile(const Job& job, const KeepArea& keep) {
-  const KeptArea area = kept_area(job, keep);
-  return any_tile(codestream_of(job).info(), job.piece.window, [&](const Rect& tile) { return area.touches(tile); });
-}
-
-void rewrite_bare(const Job& job, j2k::Sink& sink) { Cut(job).write(sink); }
 
 }  // namespace nitf::product

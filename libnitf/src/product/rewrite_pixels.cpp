@@ -2,28 +2,15 @@
 #include <utility>
 
 #include "header/mask_table.hpp"
+#include "image/derived.hpp"
+#include "product/left_behind.hpp"
 #include "product/metadata.hpp"
 #include "product/rewrite.hpp"
+#include "product/sar/products.hpp"
 #include "support/fail.hpp"
 
 namespace nitf::product {
 namespace {
-
-// Passes on one segment's rows as rows of a taller raster that has already begun.
-class RowShifter final : public j2k::RasterSink {
- public:
-  explicit RowShifter(j2k::RasterSink& next) : next_(next) {}
-  void begin(const j2k::RasterInfo& info) override { above_ += std::exchange(height_, info.height); }
-  void write(std::span<const j2k::BandRows> strip) override {
-    std::vector<j2k::BandRows> shifted(strip.begin(), strip.end());
-    for (j2k::BandRows& rows : shifted) rows.first += above_;
-    next_.write(shifted);
-  }
-
- private:
-  j2k::RasterSink& next_;
-  uint32_t above_ = 0, height_ = 0;
-};
 
 struct Part {
   Image image;
@@ -45,7 +32,7 @@ std::vector<Part> parts_of(const Job& job) {
 }
 
 // Absent blocks are decoded as pad pixels, so a pad mask over every block keeps them transparent.
-j2k::Bytes pad_mask(const Job& job, std::span<const Part> parts, const j2k::RasterInfo& info) {
+j2k::Bytes pad_mask(const Job& job, Header& subheader, std::span<const Part> parts, const j2k::RasterInfo& info) {
   const j2k::Request& request = job.options.request;
   const auto pad = job.image().mask().pad;
   const UncompressedLayout layout = uncompressed_layout(info);
@@ -53,9 +40,7 @@ j2k::Bytes pad_mask(const Job& job, std::span<const Part> parts, const j2k::Rast
   if (!pad || !exact || layout.length > UINT32_MAX) {
     if (pad || std::any_of(parts.begin(), parts.end(),
                            [](const Part& part) { return !part.image.absent_areas(part.request).empty(); })) {
-      support::warn(job.result.warnings,
-                    "the image's mask is left out: its transparent pixels become ordinary ones of value {}",
-                    pad.value_or(0));
+      leave_mask_out(subheader, job.pad_value(), job.result.warnings);
     }
     return {};
   }
@@ -72,6 +57,7 @@ void require_pixel_options(const Job& job) {
                        : options.profile                                   ? "--profile"
                        : options.keep                                      ? "--keep"
                        : options.coder                                     ? "--ht or --classic"
+                       : options.packaging != j2k::Packaging{}             ? "a change of packets"
                        : options.request.layers > 0 && !options.uncompress ? "--layers"
                                                                            : nullptr;
   if (!option) return;
@@ -96,7 +82,9 @@ Segment rewrite_pixels(const Job& job) {
   }
   Segment segment(subheaders.second);
   describe_uncompressed(segment.subheader, info);
-  const j2k::Bytes mask = pad_mask(job, parts, info);
+  const bool single_block = needs_single_block(job.input.file(), job.piece.index());
+  if (single_block) describe_single_block(segment.subheader);
+  const j2k::Bytes mask = single_block ? j2k::Bytes{} : pad_mask(job, segment.subheader, parts, info);
   if (!mask.empty()) segment.subheader.set("IC", "NM");
   std::vector<std::string> comments = job.comments();
   if (job.options.request.layers > 0 && job.image().jpeg2000()) comments.emplace_back("Quality Layer Parsing");
@@ -104,11 +92,13 @@ Segment rewrite_pixels(const Job& job) {
   if (!comments.empty())
     add_history(segment.subheader, &subheaders.first, comments, job.result.warnings, 1 / sampling.step);
 
-  segment.produce = [job, parts, info, mask](j2k::Sink& sink, Header&) {
+  segment.produce = [job, parts, info, mask, single_block](j2k::Sink& sink, Header&) {
     sink.write(mask);
-    UncompressedWriter writer(sink);
+    UncompressedWriter in_blocks(sink);
+    SingleBlockWriter in_one(sink);
+    j2k::RasterSink& writer = single_block ? static_cast<j2k::RasterSink&>(in_one) : in_blocks;
     writer.begin(info);
-    RowShifter shifter(writer);
+    image::RowShifter shifter(writer);
     for (const Part& part : parts) {
       support::append(job.result.warnings, part.image.decode_upsampled(part.request, shifter, job.execution));
     }

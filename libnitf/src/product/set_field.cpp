@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "security/file_marking.hpp"
 #include "support/ascii.hpp"
 #include "support/fail.hpp"
 
@@ -42,46 +43,13 @@ Header& header_at(File& file, std::string_view path, std::string_view given) {
                 "--set {} names no header of this file; write it as FTITLE, images/2/IID2 or texts/1/TXTITL", given);
 }
 
-int rank(std::string_view classification) {
-  const size_t found = std::string_view("URCST").find(classification);
-  return found == std::string_view::npos ? 0 : static_cast<int>(found);
-}
-
-// The file's classification covers all that it holds.
-void follow_markings(File& file, bool file_class_given, j2k::Warnings& warnings) {
-  constexpr std::pair<HeaderKind, std::string_view> kFields[] = {
-      {HeaderKind::image, "ISCLAS"}, {HeaderKind::graphic, "SSCLAS"}, {HeaderKind::label, "LSCLAS"},
-      {HeaderKind::text, "TSCLAS"},  {HeaderKind::des, "DESCLAS"},    {HeaderKind::des, "DECLAS"}};
-  for (const auto& field : kFields) {
-    for (const Segment& segment : file.segments(field.first)) {
-      const std::string own = segment.subheader.text(field.second);
-      if (rank(own) <= rank(file.header.text("FSCLAS"))) continue;
-      if (file_class_given) {
-        support::fail(ErrorKind::request, "FSCLAS={} would be below a segment's {}={}; set that too",
-                      file.header.text("FSCLAS"), field.second, own);
-      }
-      file.header.set("FSCLAS", own);
-      support::warn(warnings, "FSCLAS is raised to {}, as a segment has {}={}; check the file's other security fields",
-                    own, field.second, own);
-    }
-  }
-}
-
 }  // namespace
 
-void warn_of_missing_system(const File& file, j2k::Warnings& warnings) {
-  if (rank(file.header.text("FSCLAS")) > 0 && file.header.has("FSCLSY") && file.header.text("FSCLSY").empty())
-    support::warn(warnings,
-                  "the file is classified but names no classification system, so it will not validate; add --set "
-                  "FSCLSY=US, or XN for NATO");
-}
-
-void set_fields(File& file, std::span<const size_t> images, std::span<const FieldValue> values,
-                j2k::Warnings& warnings) {
+void set_fields(File& file, std::span<const size_t> images, std::span<const FieldValue> values, j2k::Warnings& warnings,
+                bool cover) {
   bool class_given = false, file_class_given = false;
   for (const FieldValue& value : values) {
-    std::string path = value.name;
-    path = support::to_upper(path);
+    std::string path = support::to_upper(value.name);
     const std::string name = path.substr(path.rfind('/') + 1);
     path.resize(path.size() - name.size());
     if (is_derived(name))
@@ -105,7 +73,15 @@ void set_fields(File& file, std::span<const size_t> images, std::span<const Fiel
     class_given = class_given || name.ends_with("CLAS");
     file_class_given = file_class_given || name == "FSCLAS";
   }
-  if (class_given) follow_markings(file, file_class_given, warnings);
+  if (class_given && cover) security::cover_segments(file, file_class_given, warnings);
+}
+
+std::optional<std::string> value_set(std::span<const FieldValue> values, std::string_view name) {
+  std::optional<std::string> found;
+  for (const FieldValue& value : values) {
+    if (support::to_upper(value.name.substr(value.name.rfind('/') + 1)) == name) found = value.value;
+  }
+  return found;
 }
 
 }  // namespace nitf::product

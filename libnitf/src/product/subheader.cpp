@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dataset/sample_comments.hpp"
 #include "geo/support_data.hpp"
 #include "header/mask_table.hpp"
+#include "header/tables.hpp"
 #include "nitf/image.hpp"
 #include "product/metadata.hpp"
 #include "product/records.hpp"
@@ -153,10 +155,17 @@ void set_comrat(Header& image, Fidelity fidelity, uint64_t codestream_bytes) {
   }
 }
 
+void describe_for_display(Header& image, size_t bands) {
+  reset_bands(image, bands, true);
+  if (is_one_of(image.text("ICAT"), "MS|HS|SARIQ")) image.set("ICAT", image.text("ICAT") == "SARIQ" ? "SAR" : "VIS");
+}
+
 void describe_as_rgb(Header& image) { reset_bands(image, 3, true); }
 
 void select_bands(Header& image, std::span<const uint32_t> bands, j2k::Warnings& warnings) {
   const auto old_count = static_cast<size_t>(image.band_count());
+  record_band_choice(image, bands, warnings);
+  dataset::select_comment_bands(image, bands);
   image.select_bands({bands.begin(), bands.end()});
   follow_representation(image);
   for (Tre& extension : image.tres()) {

@@ -8,7 +8,7 @@ namespace nitf {
 namespace {
 
 render::View view_of(const Image& image, const Segment* segment, const RenderOptions& options,
- const Description* description, j2k::Warnings& warnings) {
+                     const Description* description, j2k::Warnings& warnings) {
   render::View view(image, segment, options, warnings, description);
   const j2k::Rect window = options.request.window.value_or(j2k::Rect{0, 0, image.info().width, image.info().height});
   const Point pixel = render::pixel_size(image, segment ? &segment->subheader : nullptr);
@@ -27,8 +27,11 @@ render::View view_of(const Image& image, const Segment* segment, const RenderOpt
 
 /// Holds a view or a composition.
 struct Picture::State {
-  State(const Image& image, const Segment* segment, const RenderOptions& options, const Description* description = nullptr)
-      : view(view_of(image, segment, options, description, warnings)), info(view->info()), memory(options.limits.memory) {}
+  State(const Image& image, const Segment* segment, const RenderOptions& options,
+        const Description* description = nullptr)
+      : view(view_of(image, segment, options, description, warnings)),
+        info(view->info()),
+        memory(options.limits.memory) {}
   State(const File& file, const RenderOptions& options)
       : composition(std::in_place, render::arrange(file, options, warnings), options),
         info(composition->info()),
@@ -55,7 +58,8 @@ Picture Picture::of(const Dataset& dataset, const RenderOptions& options) {
   if (dataset.file()) segment = dataset.file()->images[dataset.segments()[0]];
   // The top segment's mask table does not cover a stack.
   if (segment && dataset.segments().size() > 1) segment->subheader.set("IC", "NC");
-  return Picture(std::make_shared<const State>(dataset.image(), segment ? &*segment : nullptr, options, &dataset.description()));
+  return Picture(
+      std::make_shared<const State>(dataset.image(), segment ? &*segment : nullptr, options, &dataset.description()));
 }
 
 std::vector<SampleRange> Picture::stretch(const j2k::Execution& execution) const {

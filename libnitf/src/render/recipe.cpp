@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "j2k/jp2.hpp"
-#include "support/fail.hpp"
 #include "dataset/nitf_description.hpp"
 #include "formats/roles.hpp"
+#include "j2k/jp2.hpp"
+#include "support/fail.hpp"
 
 namespace nitf::render {
 namespace {
@@ -25,10 +25,13 @@ bool is_integer(SampleType type) { return type < SampleType::f32; }
 /// Until `finish`, channels name bands of the image.
 class Chooser {
  public:
-  Chooser(const Image& image, const Header* subheader, const Description* description, const j2k::Limits& limits, j2k::Warnings& warnings)
+  Chooser(const Image& image, const Header* subheader, const Description* description, const j2k::Limits& limits,
+          j2k::Warnings& warnings)
       : image_(image), info_(image.info()), subheader_(subheader), warnings_(warnings) {
     if (description) {
-      meaning_ = {.bands = description->bands, .colours_guessed = description->colours_guessed, .icc_profile = description->icc_profile};
+      meaning_ = {.bands = description->bands,
+                  .colours_guessed = description->colours_guessed,
+                  .icc_profile = description->icc_profile};
     } else if (subheader) {
       meaning_.bands = dataset::read_bands(*subheader, image);
     }
@@ -94,7 +97,9 @@ class Chooser {
     if (band >= meaning_.bands.size() || meaning_.bands[band].palette.empty()) return {plain(band)};
     std::vector<Channel> channels;
     for (const j2k::PaletteColumn& column : meaning_.bands[band].palette) {
-      channels.push_back({.band = band, .table = {column.values.begin(), column.values.end()}, .nominal = range_of(column.bits, column.is_signed)});
+      channels.push_back({.band = band,
+                          .table = {column.values.begin(), column.values.end()},
+                          .nominal = range_of(column.bits, column.is_signed)});
     }
     return channels;
   }
@@ -164,7 +169,8 @@ class Chooser {
       recipe_.balanced = !rgb.empty() && info_.bands.size() == 3;
       has_colour_space_ = false;
     } else if (!parts.empty() && (!subheader_ || recipe_.colours.empty())) {
-      recipe_.colours = {{.band = parts[0], .quadrature = parts[1], .nominal = {0, std::max(plain(parts[0]).nominal.white, 1.0)}}};
+      recipe_.colours = {
+          {.band = parts[0], .quadrature = parts[1], .nominal = {0, std::max(plain(parts[0]).nominal.white, 1.0)}}};
       has_colour_space_ = false;
     } else if (recipe_.colours.empty() && !image_.jpeg2000() && !meaning_.colours_guessed) {
       show({0});
@@ -303,8 +309,8 @@ class Chooser {
 
 }  // namespace
 
-Recipe choose_recipe(const Image& image, const Header* subheader, const Description* description, const RenderOptions& options,
-                     j2k::Warnings& warnings) {
+Recipe choose_recipe(const Image& image, const Header* subheader, const Description* description,
+                     const RenderOptions& options, j2k::Warnings& warnings) {
   image.describe({.bands = options.request.bands});  // Checks the bands.
   Recipe recipe = Chooser(image, subheader, description, options.limits, warnings).choose(options.request.bands);
   if (options.stretch == Stretch::percentiles) recipe.contrast = Contrast::percentiles;

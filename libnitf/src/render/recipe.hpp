@@ -36,7 +36,7 @@ struct Recipe {
 };
 
 /// `subheader` is null outside a NITF. Without `description`, the subheader and the boxes alone are followed.
-Recipe choose_recipe(const Image& image, const Header* subheader, const Description* description, const RenderOptions& options,
-                     j2k::Warnings& warnings);
+Recipe choose_recipe(const Image& image, const Header* subheader, const Description* description,
+                     const RenderOptions& options, j2k::Warnings& warnings);
 
 }  // namespace nitf::render

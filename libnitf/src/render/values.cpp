@@ -81,7 +81,8 @@ Transparency transparency_of(const Image& image, const Segment* segment, const j
   result.blocks = classify_blocks(mask, table.pad_offsets, uint64_t{result.blocking.across} * result.blocking.down);
   if (!mask.pad) return result;
   if (result.blocks.empty()) result.everywhere = Block::padded;
-  const int64_t bits = segment ? std::clamp<int64_t>(segment->subheader.integer_or("NBPP", 64), 1, 64) : static_cast<int64_t>(8 * j2k::sample_size(image.info().type));
+  const int64_t bits = segment ? std::clamp<int64_t>(segment->subheader.integer_or("NBPP", 64), 1, 64)
+                               : static_cast<int64_t>(8 * j2k::sample_size(image.info().type));
   result.pad_mask = UINT64_MAX >> (64 - bits);
   result.pad = (image.info().type == j2k::SampleType::c64 ? std::rotl(*mask.pad, 32) : *mask.pad) & result.pad_mask;
   return result;

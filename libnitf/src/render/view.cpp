@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "support/checked.hpp"
 #include "image/derived.hpp"
+#include "support/checked.hpp"
 
 namespace nitf::render {
 namespace {
@@ -147,7 +147,8 @@ class View::Shader final : public j2k::RasterSink {
   uint32_t y_ = 0;
 };
 
-View::View(Image image, const Segment* segment, const RenderOptions& options, j2k::Warnings& warnings, const Description* description)
+View::View(Image image, const Segment* segment, const RenderOptions& options, j2k::Warnings& warnings,
+           const Description* description)
     : image_(std::move(image)),
       recipe_(choose_recipe(image_, segment ? &segment->subheader : nullptr, description, options, warnings)),
       transparency_(transparency_of(image_, segment, options.limits)),

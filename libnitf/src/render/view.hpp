@@ -20,7 +20,8 @@ void check_picture_size(double width, double height, const j2k::Limits& limits);
 class View {
  public:
   /// `segment` is null for a bare codestream or JP2. One of the `frame` functions must follow.
-  View(Image image, const Segment* segment, const RenderOptions& options, j2k::Warnings& warnings, const Description* description = nullptr);
+  View(Image image, const Segment* segment, const RenderOptions& options, j2k::Warnings& warnings,
+       const Description* description = nullptr);
 
   /// Shows the pixels that a request gives, each `size` large.
   void frame(const j2k::Rect& window, int reduce, Point size);

@@ -148,11 +148,12 @@ void check_placement(const Subject& image) {
     // MGRS has no zone number at the poles, and may give fewer digits.
     if (!is_one_of(system, systems) || (system == "U" && corners.find(' ') != corners.npos)) continue;
     for (size_t at = 0; at < corners.size(); at += form.size()) {
- const std::string_view corner = corners.substr(at, form.size());
- valid &= matches(corner, form) && is_in_range(corner, system);
-}
+      const std::string_view corner = corners.substr(at, form.size());
+      valid &= matches(corner, form) && is_in_range(corner, system);
+    }
   }
-  image.require(valid, {"image-corners"}, "IGEOLO", fmt::format("four places in the form and range of ICORDS {}", quote(system)));
+  image.require(valid, {"image-corners"}, "IGEOLO",
+                fmt::format("four places in the form and range of ICORDS {}", quote(system)));
 }
 
 void check_records(const Subject& image, const MaskTable& mask) {

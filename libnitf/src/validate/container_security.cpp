@@ -4,8 +4,8 @@
 #include <algorithm>
 
 #include "header/dates.hpp"
-#include "validate/rules.hpp"
 #include "nitf/marking.hpp"
+#include "validate/rules.hpp"
 
 namespace nitf::validation {
 namespace {
@@ -36,15 +36,16 @@ void check_declassification(const SecurityFields& marking) {
     marking.require(needed || !given || suffix == "CLTX", {"security-unused", Severity::warning}, suffix,
                     "blank, " + because);
   }
-  marking.require(marking["DG"].empty() || classification_of(marking["DG"]) < classification_of(marking["CLAS"]), {"security-downgrade"}, "DG",
-                  "lower than the classification");
+  marking.require(marking["DG"].empty() || classification_of(marking["DG"]) < classification_of(marking["CLAS"]),
+                  {"security-downgrade"}, "DG", "lower than the classification");
   const std::string_view when = marking["DWNG"];
   marking.require(is_one_of(when, "|999999|999998") || (when.size() == 6 && is_date("20" + std::string(when))),
                   {"security-downgrade"}, "DWNG", "YYMMDD, 999999, 999998 or blank");
 }
 
 void check_own(const SecurityFields& marking) {
-  marking.require(classification_of(marking["CLAS"]) <= Classification::unclassified || !marking["CLSY"].empty(), {"security-system"}, "CLSY",
+  marking.require(classification_of(marking["CLAS"]) <= Classification::unclassified || !marking["CLSY"].empty(),
+                  {"security-system"}, "CLSY",
                   "the classification system, such as US or XN, since the header is classified");
   for (const char* suffix : {"CLSY", "CODE", "CTLH", "REL"}) {
     const bool upper = std::ranges::none_of(marking[suffix], [](char c) { return c >= 'a' && c <= 'z'; });

@@ -60,7 +60,10 @@ bool check_outline(const Subject& image, const Extension& tre, const Outline& ou
   const bool has_fourth = !(wide || tall) || length_of(outline.diagonal) > 0;
   const bool sound = has_width && has_height && has_fourth;
   tre.require(sound, ichipb_rule("ichipb-corner"),
-              fmt::format("{}_{}", frame, !has_width ? "COL_12" : !has_height ? "ROW_21" : "ROW_22"),
+              fmt::format("{}_{}", frame,
+                          !has_width    ? "COL_12"
+                          : !has_height ? "ROW_21"
+                                        : "ROW_22"),
               "that of a corner of its own: the four must enclose the chip");
   return sound;
 }
@@ -75,14 +78,17 @@ void check_coverage(const Subject& image, const Extension& tre, const Outline& o
 }
 
 void check_shape(const Extension& tre, const Outline& output, const Outline& full, double scale) {
-  const auto near = [&](double distance, double length) { return distance <= 2 * std::max(scale, 1.0) + 0.01 * length; };
+  const auto near = [&](double distance, double length) {
+    return distance <= 2 * std::max(scale, 1.0) + 0.01 * length;
+  };
   if (const double area = output.area(); area != 0) {
     const double across = (output.diagonal.x * output.down.y - output.diagonal.y * output.down.x) / area;
     const double down = (output.across.x * output.diagonal.y - output.across.y * output.diagonal.x) / area;
     const Point miss{full.diagonal.x - across * full.across.x - down * full.down.x,
                      full.diagonal.y - across * full.across.y - down * full.down.y};
     tre.require(near(length_of(miss), length_of(full.diagonal)), ichipb_rule("ichipb-corner"),
-                std::abs(miss.x) > std::abs(miss.y) ? "FI_COL_22" : "FI_ROW_22", "where the other three corners put it");
+                std::abs(miss.x) > std::abs(miss.y) ? "FI_COL_22" : "FI_ROW_22",
+                "where the other three corners put it");
     tre.require(area * full.area() > 0, ichipb_rule("ichipb-corner", Severity::warning), "FI_COL_12",
                 "on the same side as in the chip, unless the chip is mirrored");
   }
@@ -98,7 +104,9 @@ void check_shape(const Extension& tre, const Outline& output, const Outline& ful
 void check_magnification(const Subject& image, double scale) {
   constexpr double kLeastImag = 0.001;
   const double reduction = 1 / geo::magnification(image.header);
-  const auto is_halving = [](double factor) { return factor >= 1 && factor == std::exp2(std::round(std::log2(factor))); };
+  const auto is_halving = [](double factor) {
+    return factor >= 1 && factor == std::exp2(std::round(std::log2(factor)));
+  };
   const bool firm = is_one_of(image.value("IC"), kJpeg2000Codes) && is_halving(reduction) && is_halving(scale);
   image.require(std::abs(scale / reduction - 1) < 0.1 || std::abs(1 / scale - 1 / reduction) <= kLeastImag,
                 firm ? Rule{"ichipb-scale", Severity::error, "", "BPJ2K01.10 8.2.1.5"}

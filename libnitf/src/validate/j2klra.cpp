@@ -56,14 +56,16 @@ void check_layers(const Extension& tre, const j2k::CodestreamValidation& codestr
     if (!comparable) continue;
     const double actual = rate_of(bytes += coded[layer], info);
     tre.require(!repeats || rate_of(coded[layer], info) <= slack || all + headers >= kHighestRate,
-                j2klra_rule("j2klra-layer"), entry, "BITRATE", "above that of the layer before, since this one adds data");
+                j2klra_rule("j2klra-layer"), entry, "BITRATE",
+                "above that of the layer before, since this one adds data");
     // A target may be missed for want of data, but not while the later layers have plenty. Tiles that are rated one by
     // one can fall far short too, though never to nothing.
-    tre.require(kFarShort * (actual + headers + slack) >= std::min(stated, all),
-                j2klra_rule("j2klra-rate", bytes == 0 ? Severity::error : Severity::warning), entry, "BITRATE",
-                fmt::format("near {:.6f}, which is all that the codestream has up to layer {}", actual + headers, layer));
-    tre.require(std::min(actual, kHighestRate) <= kTolerance * stated + slack, j2klra_rule("j2klra-rate", Severity::warning),
-                entry, "BITRATE",
+    tre.require(
+        kFarShort * (actual + headers + slack) >= std::min(stated, all),
+        j2klra_rule("j2klra-rate", bytes == 0 ? Severity::error : Severity::warning), entry, "BITRATE",
+        fmt::format("near {:.6f}, which is all that the codestream has up to layer {}", actual + headers, layer));
+    tre.require(std::min(actual, kHighestRate) <= kTolerance * stated + slack,
+                j2klra_rule("j2klra-rate", Severity::warning), entry, "BITRATE",
                 fmt::format("about {:.6f}, which the codestream reaches with layer {}", actual, layer));
   }
 }
@@ -78,11 +80,14 @@ void check_losses(const Subject& image, const tre::Record& record, int removed_l
   image.require(reduced || !thinned || !rate.starts_with('N'), rule, "COMRAT",
                 "Vxyz or wxyz, since J2KLRA says that layers were removed");
   if (!reduced) return;
-  // The original may have been a reduction itself, which ICHIPB would tell. IMAG has too few digits for the least values.
+  // The original may have been a reduction itself, which ICHIPB would tell. IMAG has too few digits for the least
+  // values.
   const double factor = std::ldexp(1, removed_levels), left = geo::magnification(image.header) * factor;
-  image.require((left < 1.1 && (left > 0.9 || image.header.find_tre("ICHIPB"))) || (factor > 999 && geo::magnification(image.header) < 0.002),
-                {"image-reduction", Severity::error, "", "BPJ2K01.10 8.2.1.5 and Table 8-2"}, "IMAG",
-                fmt::format("/{:.0f}, since J2KLRA says that {} of the resolutions were removed", factor, removed_levels));
+  image.require(
+      (left < 1.1 && (left > 0.9 || image.header.find_tre("ICHIPB"))) ||
+          (factor > 999 && geo::magnification(image.header) < 0.002),
+      {"image-reduction", Severity::error, "", "BPJ2K01.10 8.2.1.5 and Table 8-2"}, "IMAG",
+      fmt::format("/{:.0f}, since J2KLRA says that {} of the resolutions were removed", factor, removed_levels));
 }
 
 void check_advice(const Subject& image, const j2k::ImageInfo& info, Profile profile, bool parsed) {
@@ -112,8 +117,8 @@ void check_chip_is_placed(const Subject& image, const j2k::ImageInfo& info, cons
     report_absent(image, rule(Severity::error), "ICHIPB", "present, since HISTOA says that the image is a chip");
   } else if (claim.parsed && (info.grid.x > 0 || info.grid.y > 0)) {
     // An original NPJE or EPJE has no offset, unless its history shows that it began as something else.
-    const bool certain = (claim.profile == Profile::npje || claim.profile == Profile::epje) &&
-                         !image.header.find_tre("HISTOA");
+    const bool certain =
+        (claim.profile == Profile::npje || claim.profile == Profile::epje) && !image.header.find_tre("HISTOA");
     report_absent(image, rule(certain ? Severity::error : Severity::warning), "ICHIPB",
                   "present, since the codestream has the offset of a chip");
   } else if (claim.removed_levels > 0) {

@@ -57,7 +57,8 @@ void check_axis(const Subject& image, const Axis& axis, uint32_t least_spacing, 
 
 void check_geometry(const Subject& image, const j2k::ImageInfo& info) {
   const uint32_t least = std::min(info.pixel_dx, info.pixel_dy);
-  const double reduction = std::max(std::ldexp(1, read_claim(image.header).removed_levels), 1 / geo::magnification(image.header));
+  const double reduction =
+      std::max(std::ldexp(1, read_claim(image.header).removed_levels), 1 / geo::magnification(image.header));
   const auto finest = static_cast<uint32_t>(std::min<double>(reduction, least));
   check_axis(
       image,
@@ -93,8 +94,8 @@ void check_comrat(const Subject& image, const j2k::CodestreamValidation& codestr
   const j2k::Losses& losses = codestream.losses;
   image.require(!text.starts_with('N') || !losses.any(), subheader_rule("comrat-lossless"), "COMRAT",
                 fmt::format("Vxyz or wxyz, since {}", losses.irreversible ? "the 9-7 wavelet is not lossless"
-                                                      : losses.packets ? "a tile lacks its last packets"
-                                                                       : "code-blocks lack their last bit-planes"));
+                                                      : losses.packets    ? "a tile lacks its last packets"
+                                                                          : "code-blocks lack their last bit-planes"));
   const bool lettered = text.starts_with('N') || text.starts_with('V');
   const std::string_view digits = text.substr(lettered);
   const bool has_point = digits.find('.') != digits.npos;
@@ -139,12 +140,15 @@ void check_palette(const Subject& image, const std::vector<j2k::PaletteColumn>& 
   const int64_t tables = image.header.integer_or("NLUTS1", 0);
   if (tables == 0) return image.report(rule, "NLUTS1", "above 0: the JP2 palette belongs in the subheader too");
   // Other depths are scaled or split between tables, and the boxes may put the columns in any order.
-  if (std::ssize(palette) != tables || std::ranges::any_of(palette, [](const auto& column) { return column.bits != 8 || column.is_signed; })) return;
+  if (std::ssize(palette) != tables ||
+      std::ranges::any_of(palette, [](const auto& column) { return column.bits != 8 || column.is_signed; }))
+    return;
   for (int64_t table = 1; table <= tables; ++table) {
     const Field* lut = image.header.find(fmt::format("LUTD1_{}", table));
     const auto is_copied = [&](const j2k::PaletteColumn& column) {
       return lut->raw.size() >= column.values.size() &&
-             std::equal(column.values.begin(), column.values.end(), lut->raw.begin(), [](int64_t value, uint8_t entry) { return value == entry; });
+             std::equal(column.values.begin(), column.values.end(), lut->raw.begin(),
+                        [](int64_t value, uint8_t entry) { return value == entry; });
     };
     if (lut && std::ranges::none_of(palette, is_copied))
       image.report(rule, lut->name, lut->offset, "unlike every column of the JP2 palette", "a copy of one");

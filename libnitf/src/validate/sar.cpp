@@ -15,10 +15,9 @@ struct SarPixelType {
   std::string_view name, pvtype;
   int bands = 1, bits = 8;
 };
-constexpr SarPixelType kSarPixelTypes[] = {{"RE32F_IM32F", "R", 2, 32}, {"RE16I_IM16I", "SI", 2, 16},
-                                           {"AMP8I_PHS8I", "INT", 2, 8}, {"MONO8I", "INT", 1, 8},
-                                           {"MONO8LU", "INT", 1, 8},     {"MONO16I", "INT", 1, 16},
-                                           {"RGB8LU", "INT", 1, 8},      {"RGB24I", "INT", 3, 8}};
+constexpr SarPixelType kSarPixelTypes[] = {
+    {"RE32F_IM32F", "R", 2, 32}, {"RE16I_IM16I", "SI", 2, 16}, {"AMP8I_PHS8I", "INT", 2, 8}, {"MONO8I", "INT", 1, 8},
+    {"MONO8LU", "INT", 1, 8},    {"MONO16I", "INT", 1, 16},    {"RGB8LU", "INT", 1, 8},      {"RGB24I", "INT", 3, 8}};
 
 class SarCheck {
  public:
@@ -41,8 +40,8 @@ class SarCheck {
       if (check_size(document.root())) check_corners();
     } catch (const j2k::Error& error) {
       if (error.kind() == j2k::ErrorKind::io) throw;
-      report_xml(rule("sar-xml"), fmt::format("the {} XML", product_.name()), fmt::format("unusable ({})", error.what()),
-                 "a description of the image");
+      report_xml(rule("sar-xml"), fmt::format("the {} XML", product_.name()),
+                 fmt::format("unusable ({})", error.what()), "a description of the image");
     }
   }
 
@@ -57,7 +56,8 @@ class SarCheck {
 
   bool check_size(geo::sar::Node root) const {
     const Point size = geo::sar::described_size(product_.kind, root);
-    const uint32_t width = geo::width_of(top()), height = product_.segments.back().row + product_.segments.back().height;
+    const uint32_t width = geo::width_of(top()),
+                   height = product_.segments.back().row + product_.segments.back().height;
     if (size.x != width || size.y != height) {
       report_xml(rule("sar-size"), is_sicd_ ? "the size in ImageData" : "the size in PixelFootprint or GeometricChip",
                  fmt::format("{} rows and {} columns", size.y, size.x),
@@ -84,8 +84,8 @@ class SarCheck {
     image.require(image.value("PVTYPE") == type->pvtype, rule("sar-pixel-type"), "PVTYPE", wanted(type->pvtype));
     // A codestream has only the bits that are used.
     const int64_t bits = image.header.integer_or("NBPP", 0);
-    image.require(bits == type->bits || (bits < type->bits && image.value("IC") != "NC"), rule("sar-pixel-type"), "NBPP",
-                  wanted(type->bits));
+    image.require(bits == type->bits || (bits < type->bits && image.value("IC") != "NC"), rule("sar-pixel-type"),
+                  "NBPP", wanted(type->bits));
   }
 
   void check_layout(const Subject& image) const {

@@ -6,6 +6,7 @@
 #include "nitf/image.hpp"
 #include "validate/container.hpp"
 #include "validate/jpeg2000.hpp"
+#include "validate/sar.hpp"
 
 namespace nitf {
 namespace validation {
@@ -74,9 +75,13 @@ void check_stacks(const File& file, const Codestreams& codestreams, j2k::Finding
 
 // Clause 8 and Appendices A and B of the profile bind every encoding, so an image that breaks them meets none.
 bool breaks_every_encoding(const j2k::Finding& finding, size_t image) {
-  constexpr std::string_view kFamilies[] = {"codestream-", "comrat-", "ichipb-", "mask-", "j2klra-count", "j2klra-layer", "j2klra-rate", "j2klra-growth", "image-reduction", "image-comrat", "image-mode", "image-lut", "tre-repeated"};
-  const bool of_rule = std::ranges::any_of(kFamilies, [&](std::string_view start) { return finding.rule.starts_with(start); });
-  return finding.severity == Severity::error && (of_rule || (finding.rule.starts_with("tre-") && finding.field.starts_with("J2KLRA"))) &&
+  constexpr std::string_view kFamilies[] = {
+      "codestream-",   "comrat-",         "ichipb-",      "mask-",      "j2klra-count", "j2klra-layer", "j2klra-rate",
+      "j2klra-growth", "image-reduction", "image-comrat", "image-mode", "image-lut",    "tre-repeated"};
+  const bool of_rule =
+      std::ranges::any_of(kFamilies, [&](std::string_view start) { return finding.rule.starts_with(start); });
+  return finding.severity == Severity::error &&
+         (of_rule || (finding.rule.starts_with("tre-") && finding.field.starts_with("J2KLRA"))) &&
          finding.message.starts_with(place_name(HeaderKind::image, image) + ':');
 }
 
@@ -92,7 +97,8 @@ std::vector<j2k::Profile> check_images(const File& file, const ValidationOptions
     if (is_one_of(image.value("IC"), kJpeg2000Codes)) {
       attempt("unreadable", start, findings, [&] { codestreams[index] = check_jpeg2000(image, options, execution); });
       std::vector<j2k::Profile>& own = codestreams[index].profiles;
-      if (std::ranges::any_of(findings, [&](const j2k::Finding& it) { return breaks_every_encoding(it, index); })) own.clear();
+      if (std::ranges::any_of(findings, [&](const j2k::Finding& it) { return breaks_every_encoding(it, index); }))
+        own.clear();
       if (!met) met = own;
       std::erase_if(*met, [&](j2k::Profile profile) { return std::ranges::count(own, profile) == 0; });
     } else if (const Tre* stale = image.header.find_tre("J2KLRA")) {
@@ -131,6 +137,7 @@ void check_source(const j2k::SourcePtr& source, const ValidationOptions& options
     return;
   }
   attempt("unreadable", 0, result.findings, [&] { result.findings = check_container(*file, *source, options.limits); });
+  attempt("unreadable", 0, result.findings, [&] { check_sar_products(*file, result.findings); });
   result.profiles = check_images(*file, options, execution, result.findings);
 }
 

@@ -167,7 +167,8 @@ TEST_CASE("A codestream cut at any byte gives all its complete packets") {
                                             [&](const PacketPlace& p) { return p.range().end() <= size; });
       const TileIndex found = index_tile(image.codestream(), tile.tile);
       const size_t whole = std::ranges::count(found.packets, false, &PacketPlace::cut);
-      as_expected &= whole == complete && found.packets.size() <= complete + 1 && found.damaged == (complete < tile.packets.size());
+      as_expected &= whole == complete && found.packets.size() <= complete + 1 &&
+                     found.damaged == (complete < tile.packets.size());
     }
     REQUIRE(as_expected);
     if (size % 41) continue;

@@ -294,7 +294,8 @@ TEST_CASE("EPJE and TPJE have a tile-part for each resolution, with its own PLT"
 }
 
 TEST_CASE("an EPJE tile has all its parts, even where they are empty") {
-  const Sample sample = made(Profile::epje, [](auto& it) { it.leave_empty = [](const Rect& tile) { return tile.x > 0; }; });
+  const Sample sample =
+      made(Profile::epje, [](auto& it) { it.leave_empty = [](const Rect& tile) { return tile.x > 0; }; });
   CHECK_THAT(listed(sample.check().findings), Catch::Equals(""));
   CHECK(inspect(Image(open_view(sample.bytes))).tile_parts.size() == 12);
 }
@@ -314,7 +315,9 @@ TEST_CASE("a POC or a packed header may not follow its packet") {
     const uint64_t first = good.at("SOT"), second = good.at("SOT", 1), third = good.at("SOT", 2);
     const auto at = [&](uint64_t offset) { return copy.bytes.begin() + offset; };
     std::rotate(at(from), at(from + length), at(second + 12));
-    const auto psot = [](uint64_t value) { return Bytes{0, uint8_t(value >> 16), uint8_t(value >> 8), uint8_t(value)}; };
+    const auto psot = [](uint64_t value) {
+      return Bytes{0, uint8_t(value >> 16), uint8_t(value >> 8), uint8_t(value)};
+    };
     return copy.with(first + 6, psot(second - first - length)).with(second - length + 6, psot(third - second + length));
   };
   delayed("POC").raises("poc-late", "POC");

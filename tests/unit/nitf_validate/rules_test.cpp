@@ -80,7 +80,7 @@ TEST_CASE("one changed field disagrees with the codestream") {
       {"NPPBH", "1000", "codestream-blocks"},      {"NPPBV", "0040", "codestream-blocks", kWarning},
       {"IREP", "YCbCr601", "codestream-colour"},   {"IC", "CD", "codestream-compression", kWarning},
       {"COMRAT", "N010", "comrat-rate", kWarning}, {"IMAG", "/2 ", "ichipb-scale"},
-{"IMAG", "2.0", "ichipb-scale", kWarning},{"COMRAT", "V999", "comrat-rate"},
+      {"IMAG", "2.0", "ichipb-scale", kWarning},   {"COMRAT", "V999", "comrat-rate"},
   };
   const std::string good = written(coded_file());
   for (const Case& change : cases)
@@ -125,7 +125,8 @@ TEST_CASE("one change to J2KLRA or ICHIPB raises its rule") {
   expect_finding(check(edited(file,
                               [](Segment& it) {
                                 j2k::Warnings none;
-                                product::add_history(it.subheader, nullptr, std::vector<std::string>{"Spatial Chip"}, none);
+                                product::add_history(it.subheader, nullptr, std::vector<std::string>{"Spatial Chip"},
+                                                     none);
                                 it.subheader.remove_tres("ICHIPB");
                               })),
                  "ichipb-absent", "ICHIPB");
@@ -152,10 +153,10 @@ TEST_CASE("a TRE that describes the whole image comes once") {
 
 TEST_CASE("EPJE and TPJE are met only with the J2KLRA that they ask for") {
   const auto meets = [](const std::string& bytes, Profile profile) {
-    return std::ranges::count(validate(source_of(bytes)).profiles, profile) == 1;
+    return std::ranges::count(nitf::validate(source_of(bytes)).profiles, profile) == 1;
   };
   const File file = coded_file({.profile = Profile::epje, .main = {.colour_transform = false}});
-  const std::string good = written(file), bare = edited(file, [](Segment& it) { it.subheader.remove_tres("J2KLRA"); });
+  const std::string good = written(file), bare = edited(file, [](Segment&it) { it.subheader.remove_tres("J2KLRA"); });
   CHECK((meets(good, Profile::epje) && meets(good, Profile::tpje)));
   expect_finding(check(bare, {Profile::epje}), "j2klra-absent", "J2KLRA");
   CHECK_FALSE(meets(bare, Profile::epje));
@@ -165,7 +166,7 @@ TEST_CASE("EPJE and TPJE are met only with the J2KLRA that they ask for") {
     CHECK_FALSE(meets(lpje, profile));
   }
   expect_finding(check(in_tre(good, "J2KLRA", 0, "4")), "j2klra-claim", "J2KLRA/ORIG", kWarning);
-  CHECK(validate(source_of(patched(good, "NROWS", "00000039"))).profiles.empty());
+  CHECK(nitf::validate(source_of(patched(good, "NROWS", "00000039"))).profiles.empty());
 }
 
 TEST_CASE("J2KLRA's rates are those of the layers") {
@@ -179,7 +180,7 @@ TEST_CASE("J2KLRA's rates are those of the layers") {
 
 TEST_CASE("N needs every bit-plane of every code-block") {
   const File cut = coded_file({.lossless = false, .rate = 1, .main = {.coding = {.reversible = true}}});
-  CHECK(validate(source_of(written(cut))).valid());
+  CHECK(nitf::validate(source_of(written(cut))).valid());
   expect_finding(check(patched(written(cut), "COMRAT", "N")), "comrat-lossless", "COMRAT");
 }
 
@@ -238,7 +239,7 @@ TEST_CASE("a failure to read is thrown, wherever it falls") {
   };
   const std::string good = written(coded_file());
   for (const size_t end : {size_t{0}, size_t{500}, good.size() / 2, good.size() - 1})
-    CHECK_THROWS_WITH(validate(std::make_shared<Failing>(source_of(good), end)), "the line is down");
+    CHECK_THROWS_WITH(nitf::validate(std::make_shared<Failing>(source_of(good), end)), "the line is down");
   CHECK(unchecked_json("a", "why") == R"({"file":"a","valid":null,"profiles":[],"findings":[],"error":"why"})");
 }
 

@@ -14,7 +14,8 @@ constexpr size_t kTiePointSize = 6, kMatrixSize = 16;
 GeoKeys read_keys(const TiffHandle& tiff) {
   const auto directory = tiff.shorts(kGeoKeyDirectoryTag);
   const auto doubles = tiff.doubles(kGeoDoubleParamsTag);
-  return unpack_keys({{directory.begin(), directory.end()}, {doubles.begin(), doubles.end()}, tiff.text(kGeoAsciiParamsTag)});
+  return unpack_keys(
+      {{directory.begin(), directory.end()}, {doubles.begin(), doubles.end()}, tiff.text(kGeoAsciiParamsTag)});
 }
 
 std::optional<Affine> read_affine(const TiffHandle& tiff, j2k::Warnings& warnings) {

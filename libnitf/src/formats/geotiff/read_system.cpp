@@ -121,7 +121,8 @@ std::string projected_wkt(const GTIFDefn& definition, const Base& base, const st
   for (int index = 0; index < definition.nParms; ++index)
     given[plain_key(definition.ProjParmId[index])] = definition.ProjParm[index];
   const auto projection = std::ranges::find_if(projections(), [&](const Projection& one) {
-    return one.code == definition.CTProjection && (one.name != "Mercator_2SP" || given.contains(ProjStdParallel1GeoKey));
+    return one.code == definition.CTProjection &&
+           (one.name != "Mercator_2SP" || given.contains(ProjStdParallel1GeoKey));
   });
   if (projection == projections().end() || !(definition.UOMLengthInMeters > 0)) return {};
   std::string wkt = fmt::format(R"(PROJCS["{}",{},PROJECTION["{}"])", name, base.wkt, projection->name);
@@ -156,7 +157,8 @@ System system_of(const GeoKeys& keys, j2k::Warnings& warnings) {
 
   if (const std::optional<GTIFDefn> definition = normalise(keys)) {
     const Base base = geographic_base(*definition);
-    std::string wkt = is_geographic || base.wkt.empty() ? base.wkt : projected_wkt(*definition, base, citation_of(keys));
+    std::string wkt =
+        is_geographic || base.wkt.empty() ? base.wkt : projected_wkt(*definition, base, citation_of(keys));
     if (!wkt.empty()) return {0, std::move(wkt)};
   }
   support::warn(warnings, "the GeoTIFF keys of '{}' spell no known system, so the map position is no place on Earth",

@@ -40,7 +40,8 @@ std::vector<j2k::PaletteColumn> palette_of(const j2k::Jp2& jp2) {
   if ((channels.size() != 1 && channels.size() != 3) || channels[0].values.empty()) return {};
   std::vector<j2k::PaletteColumn> palette = channels;
   for (const j2k::ChannelDefinition& channel : jp2.channels) {
-    if (channel.type == kColourChannel && channel.channel < channels.size() && channel.association - 1U < channels.size())
+    if (channel.type == kColourChannel && channel.channel < channels.size() &&
+        channel.association - 1U < channels.size())
       palette[channel.association - 1] = channels[channel.channel];
   }
   return palette;
@@ -72,7 +73,8 @@ std::vector<j2k::ChannelDefinition> channels_of(const Description& image, const 
 Role role_of(const j2k::ChannelDefinition& channel, const Roles& colours) {
   if (channel.type == kOpacity) return Role::alpha;
   if (channel.type == kPremultipliedOpacity) return Role::premultiplied_alpha;
-  return channel.type == kColourChannel && channel.association - 1U < colours.size() ? colours[channel.association - 1] : Role::none;
+  return channel.type == kColourChannel && channel.association - 1U < colours.size() ? colours[channel.association - 1]
+                                                                                     : Role::none;
 }
 
 /// Returns the roles that a reader of the boxes gives the bands.
@@ -115,7 +117,8 @@ void read_jp2_colours(const j2k::Image& image, const j2k::Jp2* jp2, Description&
   }
 }
 
-void read_jp2_metadata(const j2k::Source& source, const j2k::Image& image, const j2k::Jp2* jp2, Description& description) {
+void read_jp2_metadata(const j2k::Source& source, const j2k::Image& image, const j2k::Jp2* jp2,
+                       Description& description) {
   std::vector<std::string> others;
   for (const j2k::Box& box : jp2 ? std::span(jp2->boxes) : std::span<const j2k::Box>()) {
     if (const std::optional<Items> items = items_in(source, box)) {
@@ -133,7 +136,8 @@ Capacity describe_in_coding(const Description& image, j2k::EncodeOptions& coding
                             std::vector<std::string>& notes) {
   // The comment stays with the codestream when the boxes are taken off.
   if (std::string marking = security::sentence(image.marking, image.file_marking); !marking.empty()) {
-    std::ranges::replace_if(marking, [](char c) { return !support::is_printable(c); }, '?');
+    std::ranges::replace_if(
+        marking, [](char c) { return !support::is_printable(c); }, '?');
     coding.main.comments.push_back({marking});
   }
   if (!coding.jp2) {
@@ -176,7 +180,8 @@ Capacity describe_in_coding(const Description& image, j2k::EncodeOptions& coding
 std::optional<j2k::Bytes> item_box_for_bands(const j2k::Source& source, const j2k::Box& box,
                                              std::span<const uint32_t> bands) {
   const std::optional<Items> items = items_in(source, box);
-  if (!items || std::ranges::none_of(*items, [](const Item& item) { return item.band.has_value(); })) return std::nullopt;
+  if (!items || std::ranges::none_of(*items, [](const Item& item) { return item.band.has_value(); }))
+    return std::nullopt;
   Items kept;
   for (const Item& item : *items) {
     if (!item.band) kept.push_back(item);

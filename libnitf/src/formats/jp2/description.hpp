@@ -10,7 +10,8 @@ namespace nitf::formats {
 /// Gives the bands of `description` their roles and palette, and it the ICC profile. `jp2` is null without boxes.
 void read_jp2_colours(const j2k::Image& image, const j2k::Jp2* jp2, Description& description);
 /// The marking, time, titles and all else but the colours and the location.
-void read_jp2_metadata(const j2k::Source& source, const j2k::Image& image, const j2k::Jp2* jp2, Description& description);
+void read_jp2_metadata(const j2k::Source& source, const j2k::Image& image, const j2k::Jp2* jp2,
+                       Description& description);
 
 /// Adds the boxes and the comment that hold `image`, whose palette must have been applied. `coding.jp2` must be set.
 Capacity describe_in_coding(const Description& image, j2k::EncodeOptions& coding, j2k::Warnings& warnings,

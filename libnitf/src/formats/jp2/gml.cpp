@@ -81,7 +81,8 @@ std::optional<Grid> find_grid(const pugi::xml_document& document, std::string_vi
   grid.vectors = children_named(grid.node, "offsetVector");
   if (grid.vectors.size() < 2) return std::nullopt;
   // GDAL leaves this remark when it was asked to list the vectors the other way round.
-  if (xml.find("GDAL_JP2K_ALT_OFFSETVECTOR_ORDER=TRUE") != std::string_view::npos) std::swap(grid.vectors[0], grid.vectors[1]);
+  if (xml.find("GDAL_JP2K_ALT_OFFSETVECTOR_ORDER=TRUE") != std::string_view::npos)
+    std::swap(grid.vectors[0], grid.vectors[1]);
   const auto at = pair_in(grid.position), across = pair_in(grid.vectors[0]), down = pair_in(grid.vectors[1]);
   if (!at || !across || !down) return std::nullopt;
   grid.origin = *at;
@@ -148,7 +149,8 @@ Georeference read_gml(std::string_view content, j2k::Warnings& warnings) {
 
   Georeference location;
   if (plane) location.system = {plane->epsg, plane->wkt()};
-  if (!plane && !name.empty()) support::warn(warnings, "the GMLJP2 box names the system '{}', which is not known", name);
+  if (!plane && !name.empty())
+    support::warn(warnings, "the GMLJP2 box names the system '{}', which is not known", name);
   // The short form EPSG:4326, and the address that ends in #4326, have always meant longitude first.
   const bool follows_authority = !name.starts_with("EPSG:") && name.find('#') == std::string::npos;
   const bool swapped = plane && has_northing_first(*plane) && follows_authority && !names_easting_first(*grid);
@@ -216,7 +218,8 @@ j2k::Bytes gml_box(const Georeference& location, uint32_t width, uint32_t height
 </gml:FeatureCollection>
 )",
       fmt::format("urn:ogc:def:crs:EPSG::{}", location.system.epsg), pair({bounds.left, bounds.top}),
-      pair({bounds.right, bounds.bottom}), width - 1, height - 1, pair(grid.origin), pair(grid.across), pair(grid.down));
+      pair({bounds.right, bounds.bottom}), width - 1, height - 1, pair(grid.origin), pair(grid.across),
+      pair(grid.down));
   j2k::Bytes label, content, box;
   put_box(label, "lbl ", std::string_view("gml.root-instance"));
   put_box(content, "lbl ", std::string_view("gml.data"));

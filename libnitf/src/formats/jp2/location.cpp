@@ -79,8 +79,8 @@ Georeference read_jp2_location(const j2k::SourcePtr& source, const j2k::Jp2& jp2
         location.fill_from(found);
       } catch (const j2k::Error& error) {
         if (error.kind() == j2k::ErrorKind::io) throw;
-        support::warn(warnings, "the location in the box at byte {} is not read: {}", source->origin() + box.whole.offset,
-                      error.what());
+        support::warn(warnings, "the location in the box at byte {} is not read: {}",
+                      source->origin() + box.whole.offset, error.what());
       }
     }
   }
@@ -95,7 +95,9 @@ j2k::Bytes location_boxes(const Georeference& location, uint32_t width, uint32_t
   return boxes;
 }
 
-bool holds_location(const j2k::Source& source, const j2k::Box& box) { return kind_of(source, box) != LocationBox::none; }
+bool holds_location(const j2k::Source& source, const j2k::Box& box) {
+  return kind_of(source, box) != LocationBox::none;
+}
 
 j2k::Bytes resampled_location_box(const j2k::Source& source, const j2k::Box& box, const Sampling& sampling,
                                   j2k::Warnings& warnings) {
@@ -108,8 +110,9 @@ j2k::Bytes resampled_location_box(const j2k::Source& source, const j2k::Box& box
     const Point centre = moved({0.5, 0.5});
     const WorldNumbers numbers{moved.xx, moved.yx, moved.xy, moved.yy, centre.x, centre.y};
     std::memcpy(&(*content)[kWorldNumbers], numbers.data(), sizeof numbers);
-  } else if (!resample_geojp2(std::span(reinterpret_cast<uint8_t*>(content->data()), content->size()).subspan(kGeoJp2.size()),
-                              sampling)) {
+  } else if (!resample_geojp2(
+                 std::span(reinterpret_cast<uint8_t*>(content->data()), content->size()).subspan(kGeoJp2.size()),
+                 sampling)) {
     content.reset();
   }
   j2k::Bytes moved;

@@ -69,7 +69,8 @@ void move_tags(const Tiff& tiff, const Sampling& sampling) {
   for (size_t axis = 0; axis < 2; ++axis) {
     const double start = axis == 0 ? origin.x : origin.y;
     if (scale.count >= 2 && ties.count >= 6) {
-      const double spacing = axis == 0 ? tiff.get(scale, 0) : std::abs(tiff.get(scale, 1));  // As `read_geotiff` takes it.
+      const double spacing =
+          axis == 0 ? tiff.get(scale, 0) : std::abs(tiff.get(scale, 1));  // As `read_geotiff` takes it.
       tiff.set(ties, 3 + axis,
                tiff.get(ties, 3 + axis) + (start - tiff.get(ties, axis)) * (axis == 0 ? spacing : -spacing));
       tiff.set(ties, axis, 0);

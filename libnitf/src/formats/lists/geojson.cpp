@@ -6,9 +6,9 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
-#include "support/text.hpp"
 #include "formats/lists/text_file.hpp"
 #include "support/fail.hpp"
+#include "support/text.hpp"
 
 namespace nitf::formats {
 namespace {

@@ -9,52 +9,14 @@
 #include <optional>
 #include <span>
 
-#include "support/text.hpp"
+#include "formats/lists/csv.hpp"
 #include "formats/lists/text_file.hpp"
+#include "header/tables.hpp"
 #include "support/fail.hpp"
+#include "support/text.hpp"
 
 namespace nitf::formats {
 namespace {
-
-struct Row {
-  size_t line = 0;
-  std::vector<std::string> cells;
-  bool open_quote = false;
-  std::string_view cell(size_t index) const { return index < cells.size() ? std::string_view(cells[index]) : ""; }
-};
-
-// RFC 4180 with any line ending. Blank rows are left out; a space as the separator stands for any run of them.
-std::vector<Row> split_rows(std::string_view text, char separator) {
-  std::vector<Row> rows;
-  Row row{1};
-  std::string cell;
-  size_t line = 1;
-  bool quoted = false;
-  for (size_t i = 0; i <= text.size(); ++i) {
-    const bool last = i == text.size();
-    const char letter = last ? '\n' : text[i], next = i + 1 < text.size() ? text[i + 1] : '\0';
-    if (letter == '\r' && next == '\n') continue;
-    const bool ends_line = letter == '\n' || letter == '\r';
-    line += ends_line;
-    if (letter == '"' && quoted && next == '"') {
-      cell += text[++i];
-    } else if (letter == '"' && (quoted || trim(cell).empty() || cell == "=")) {
-      if (!quoted) cell.clear();
-      quoted = !quoted;
-    } else if ((quoted && !last) || (letter != separator && !ends_line)) {
-      cell += letter;
-    } else {
-      if (separator != ' ' || !cell.empty()) row.cells.emplace_back(trim(cell));
-      cell.clear();
-      if (!ends_line) continue;
-      row.open_quote = quoted;
-      while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
-      if (!row.cells.empty()) rows.push_back(std::move(row));
-      row = Row{line};
-    }
-  }
-  return rows;
-}
 
 constexpr size_t kHeight = 3, kName = 4, kAbsent = SIZE_MAX;
 using Columns = std::array<size_t, 5>;
@@ -62,18 +24,6 @@ constexpr std::array<std::string_view, 5> kTitles{"x", "y", "width", "height", "
 constexpr std::array<std::string_view, 5> kOtherTitles{" left col column xoff xoffset coloff x0 xmin ",
                                                        " top row yoff yoffset rowoff y0 ymin ", " w xsize cols ncols ",
                                                        " h ysize rows nrows ", " filename file chipname chip id "};
-
-// "Width (px)" is "width".
-std::string plain_title(std::string_view cell) {
-  std::string title;
-  for (const char letter : support::to_lower(cell.substr(0, cell.find_first_of("([")))) {
-    if (std::isalnum(static_cast<unsigned char>(letter))) title += letter;
-  }
-  for (const std::string_view unit : {"pixels", "px"}) {
-    if (title.ends_with(unit)) title.resize(title.size() - unit.size());
-  }
-  return title;
-}
 
 std::optional<Columns> as_header(const Row& row) {
   std::vector<std::string> titles(row.cells.size());
@@ -131,7 +81,7 @@ class ListReader {
   ListReader(std::string_view text, std::string_view name)
       : name_(name), separator_(find_separator(text)), rows_(split_rows(text, separator_)) {}
 
-  std::vector<Chip> read(std::string_view extension) {
+  std::vector<Chip> read() {
     std::vector<Chip> chips;
     for (size_t i = find_columns(); i < rows_.size(); ++i) {
       const Row& row = rows_[i];
@@ -148,14 +98,12 @@ class ListReader {
     }
     if (chips.empty())
       support::fail(j2k::ErrorKind::malformed, "{} lists no window; each row needs x, y, width and height", name_);
-    name_files(chips, extension);
+
     return chips;
   }
 
  private:
-  [[noreturn]] void reject(const Row& row, std::string_view why) const {
-    support::fail(j2k::ErrorKind::malformed, "{}, line {}: {}", name_, row.line, why);
-  }
+  [[noreturn]] void reject(const Row& row, std::string_view why) const { reject_row(name_, row, why); }
 
   // A comment, the header again, or a row of units. "#N/A" where a number belongs is none of them.
   bool is_remark(const Row& row) const {
@@ -227,35 +175,6 @@ class ListReader {
     return static_cast<uint32_t>(std::round(value));
   }
 
-  void name_files(std::vector<Chip>& chips, std::string_view extension) const {
-    const size_t digits = std::max<size_t>(4, std::to_string(chips.size()).size());
-    std::map<std::u32string, size_t> lines;
-    for (size_t i = 0; i < chips.size(); ++i) {
-      std::string& name = chips[i].file_name;
-      const Row row{chips[i].line};
-      if (name.empty()) name = fmt::format("chip_{:0{}}", i + 1, digits);
-      const auto unsafe = [](char letter) {
-        return letter == '/' || letter == '\\' || std::iscntrl(static_cast<unsigned char>(letter));
-      };
-      if (std::any_of(name.begin(), name.end(), unsafe) || name == "." || name == ".." || name.size() > 200) {
-        reject(row, fmt::format(
-                        "the name \"{}\" is not a plain file name of up to 200 bytes; chips stay in the output folder",
-                        name));
-      }
-      if (!is_utf8(name))
-        reject(row, fmt::format("the name \"{}\" is in an unknown code page; save the list as UTF-8", name));
-      const std::string own = support::extension_of(name);
-      const bool named =
-          own == extension ||
-          (extension == ".j2k" ? own == ".j2c" || own == ".jpc"
-                               : extension != ".jp2" && (own == ".ntf" || own == ".nitf" || own == ".nsf"));
-      if (!named) name += extension;
-      const auto earlier = lines.emplace(without_case(name), row.line);
-      if (!earlier.second)
-        reject(row, fmt::format("\"{}\" is also the name of the chip on line {}", name, earlier.first->second));
-    }
-  }
-
   std::string_view name_;
   char separator_;
   std::vector<Row> rows_;
@@ -263,10 +182,53 @@ class ListReader {
   size_t width_ = 5;
 };
 
+constexpr std::string_view kSameKind[] = {".j2k|.j2c|.jpc", ".ntf|.nitf|.nsf", ".tif|.tiff", ".jpg|.jpeg"};
+
+void name_files(std::vector<Chip>& chips, std::string_view list_name, std::string_view extension) {
+  const size_t digits = std::max<size_t>(4, std::to_string(chips.size()).size());
+  std::map<std::u32string, size_t> lines;
+  for (size_t i = 0; i < chips.size(); ++i) {
+    std::string& name = chips[i].file_name;
+    const Row row{chips[i].line};
+    if (name.empty()) name = fmt::format("chip_{:0{}}", i + 1, digits);
+    const auto unsafe = [](char letter) {
+      return letter == '/' || letter == '\\' || std::iscntrl(static_cast<unsigned char>(letter));
+    };
+    if (std::any_of(name.begin(), name.end(), unsafe) || name == "." || name == ".." || name.size() > 200) {
+      reject_row(
+          list_name, row,
+          fmt::format("the name \"{}\" is not a plain file name of up to 200 bytes; chips stay in the output folder",
+                      name));
+    }
+    if (!is_utf8(name))
+      reject_row(list_name, row,
+                 fmt::format("the name \"{}\" is in an unknown code page; save the list as UTF-8", name));
+    const std::string own = support::extension_of(name);
+    const bool named = own == extension || std::ranges::any_of(kSameKind, [&](std::string_view kind) {
+                         return is_one_of(own, kind) && is_one_of(extension, kind);
+                       });
+    if (!named) name += extension;
+    const auto earlier = lines.emplace(without_case(name), row.line);
+    if (!earlier.second)
+      reject_row(list_name, row,
+                 fmt::format("\"{}\" is also the name of the chip on line {}", name, earlier.first->second));
+  }
+}
+
 }  // namespace
 
 std::vector<Chip> read_window_list(const j2k::Bytes& bytes, std::string_view list_name, std::string_view extension) {
-  return ListReader(decode_text(bytes, list_name), list_name).read(extension);
+  const std::string text = decode_text(bytes, list_name);
+  // A list that has pixels as well as places is cut by its pixels.
+  const auto has_pixel_header = [&](char separator) {
+    return std::ranges::any_of(split_rows(text.substr(0, 1 << 16), separator),
+                               [](const Row& row) { return as_header(row).has_value(); });
+  };
+  std::vector<Chip> chips;
+  if (!has_pixel_header(find_separator(text))) chips = read_place_list(text, list_name);
+  if (chips.empty()) chips = ListReader(text, list_name).read();
+  name_files(chips, list_name, extension);
+  return chips;
 }
 
 }  // namespace nitf::formats

@@ -29,9 +29,11 @@ constexpr RpcField kRpcFields[] = {
 
 /// Those at the start of `text`, with commas, brackets or white space between them.
 std::vector<double> numbers_in(std::string text) {
-  std::ranges::replace_if(text, [](char c) { return c == ',' || c == '(' || c == ')'; }, ' ');
+  std::ranges::replace_if(
+      text, [](char c) { return c == ',' || c == '(' || c == ')'; }, ' ');
   std::vector<double> numbers;
-  for (std::string_view rest = text; const auto number = support::take_number<double>(rest);) numbers.push_back(*number);
+  for (std::string_view rest = text; const auto number = support::take_number<double>(rest);)
+    numbers.push_back(*number);
   return numbers;
 }
 
@@ -87,7 +89,8 @@ Rpc parse_dimap_rpc(std::string_view xml) {
   const pugi::xml_node model = element(document, "Global_RFM");
   NamedNumbers given;
   for (const char* part : {"Inverse_Model", "GroundtoImage_Values", "RFM_Validity"}) {
-    for (const pugi::xml_node value : model.child(part).children()) given[value.name()] = numbers_in(value.text().get());
+    for (const pugi::xml_node value : model.child(part).children())
+      given[value.name()] = numbers_in(value.text().get());
   }
   Rpc rpc = rpc_of(std::move(given));
   // Pleiades and SPOT count rows and columns from 1; Pleiades Neo counts from 0, as RPC00B does.
@@ -133,7 +136,8 @@ Georeference parse_aux_location(std::string_view xml) {
   } else if (const pugi::xml_node esri = element(document, "GeodataXform")) {  // ArcGIS: y runs up in its pixels.
     const auto numbers = [&](const char* name) {
       std::string text;
-      for (const pugi::xml_node value : esri.child(name).children("Double")) text.append(value.text().get()).append(" ");
+      for (const pugi::xml_node value : esri.child(name).children("Double"))
+        text.append(value.text().get()).append(" ");
       return numbers_in(text);
     };
     const std::vector<double> pixels = numbers("SourceGCPs"), places = numbers("TargetGCPs");
@@ -143,7 +147,8 @@ Georeference parse_aux_location(std::string_view xml) {
   }
   if (const pugi::xml_node rpc = root.find_child_by_attribute("Metadata", "domain", "RPC")) {
     NamedNumbers given;
-    for (const pugi::xml_node item : rpc.children("MDI")) given[item.attribute("key").value()] = numbers_in(item.text().get());
+    for (const pugi::xml_node item : rpc.children("MDI"))
+      given[item.attribute("key").value()] = numbers_in(item.text().get());
     location.rpc = rpc_of(std::move(given));
   }
   return location;

@@ -19,7 +19,8 @@ class Finder {
 
   /// Gives `parse` the text of `start` + `ending`, with the ending in either case. False if there is no such file.
   bool read(const std::string& start, const std::string& ending, const std::function<void(std::string_view)>& parse) {
-    for (const std::string& path : {start + ending, start + support::to_lower(ending), start + support::to_upper(ending)}) {
+    for (const std::string& path :
+         {start + ending, start + support::to_lower(ending), start + support::to_upper(ending)}) {
       std::error_code ignored;
       if (!std::filesystem::exists(std::filesystem::symlink_status(path, ignored))) continue;
       try {
@@ -67,9 +68,11 @@ std::optional<Rpc> read_dimap(Finder& finder, const std::string& folder, const s
   }
   if (!rpc || (row <= 1 && column <= 1)) return rpc;
   Point origin;
-  if (!finder.read(folder + "DIM_" + name, ".XML", [&](std::string_view xml) { origin = parse_dimap_tile_origin(xml, row, column); })) {
-    support::fail(j2k::ErrorKind::io, "the side file {}DIM_{}.XML is missing; without it, the RPCs cannot be moved to this tile",
-                  folder, name);
+  if (!finder.read(folder + "DIM_" + name, ".XML",
+                   [&](std::string_view xml) { origin = parse_dimap_tile_origin(xml, row, column); })) {
+    support::fail(j2k::ErrorKind::io,
+                  "the side file {}DIM_{}.XML is missing; without it, the RPCs cannot be moved to this tile", folder,
+                  name);
   }
   rpc->sample_offset -= origin.x;
   rpc->line_offset -= origin.y;

@@ -15,14 +15,15 @@ TiffHandle::TiffHandle(j2k::SourcePtr source, const j2k::Limits& limits, uint64_
     : source_(std::move(source)) {
   const TiffOpenOptions options = open_options(this, on_error, on_warning);
   libtiff().TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(),
-                                      static_cast<tmsize_t>(std::min<uint64_t>(limits.memory, INT64_MAX)));
+                                                static_cast<tmsize_t>(std::min<uint64_t>(limits.memory, INT64_MAX)));
   // m: never map the file. O: read the offsets of strips and tiles as they are needed.
   tiff_ = libtiff().TIFFClientOpenExt(
       "TIFF", "rmO", this, on_read, [](thandle_t, void*, tmsize_t) -> tmsize_t { return -1; }, on_seek,
       [](thandle_t) { return 0; },
       [](thandle_t self) -> toff_t { return static_cast<TiffHandle*>(self)->source_->size(); }, nullptr, nullptr,
       options.get());
-  if (tiff_ && directory != 0 && !libtiff().TIFFSetSubDirectory(tiff_, directory)) libtiff().TIFFClose(std::exchange(tiff_, nullptr));
+  if (tiff_ && directory != 0 && !libtiff().TIFFSetSubDirectory(tiff_, directory))
+    libtiff().TIFFClose(std::exchange(tiff_, nullptr));
   if (!tiff_) fail("the header");
   message_.clear();
 }
@@ -36,7 +37,8 @@ const void* TiffHandle::find(uint32_t tag, TIFFDataType type, size_t& count) con
   uint32_t long_count = 0;
   uint16_t short_count = 0;
   if (!libtiff().TIFFFieldPassCount(field)) {
-    if (type == TIFF_ASCII && libtiff().TIFFGetField(tiff_, tag, &data)) long_count = std::strlen(static_cast<char*>(data));
+    if (type == TIFF_ASCII && libtiff().TIFFGetField(tiff_, tag, &data))
+      long_count = std::strlen(static_cast<char*>(data));
   } else if (libtiff().TIFFFieldReadCount(field) == TIFF_VARIABLE2) {
     libtiff().TIFFGetField(tiff_, tag, &long_count, &data);
   } else {

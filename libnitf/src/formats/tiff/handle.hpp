@@ -1,7 +1,5 @@
 #pragma once
 
-
-
 #include <exception>
 #include <span>
 #include <string>

@@ -33,7 +33,8 @@ class ChunkTables {
       for (uint64_t entry = directory + count_size_; entry < link; entry += entry_size) {
         const uint64_t tag = get(entry, 2);
         if (tag == TIFFTAG_STRIPOFFSETS || tag == TIFFTAG_TILEOFFSETS) fill(entry, level, &j2k::ByteRange::offset);
-        if (tag == TIFFTAG_STRIPBYTECOUNTS || tag == TIFFTAG_TILEBYTECOUNTS) fill(entry, level, &j2k::ByteRange::length);
+        if (tag == TIFFTAG_STRIPBYTECOUNTS || tag == TIFFTAG_TILEBYTECOUNTS)
+          fill(entry, level, &j2k::ByteRange::length);
       }
     }
   }
@@ -50,7 +51,8 @@ class ChunkTables {
     const uint64_t field = entry + 4 + word_;
     uint64_t at = level.chunks.size() * size <= word_ ? field : get(field, word_);
     for (const j2k::ByteRange& chunk : level.chunks) {
-      if (size < 8 && chunk.*member >> 8 * size) support::fail(j2k::ErrorKind::limit, "the TIFF has outgrown its fields");
+      if (size < 8 && chunk.*member >> 8 * size)
+        support::fail(j2k::ErrorKind::limit, "the TIFF has outgrown its fields");
       for (size_t byte = 0; byte < size; ++byte) header_.at(at++) = static_cast<uint8_t>(chunk.*member >> 8 * byte);
     }
   }
@@ -135,7 +137,8 @@ void TiffHeader::set_colour_tags(MemoryTiff& tiff) const {
   if (image_.no_data) tiff.set_text(TIFFTAG_GDAL_NODATA, fmt::format("{}", *image_.no_data));
   if (!has_palette()) return;
   const size_t entries = size_t{1} << tiff_sample_bits(image_.raster);
-  std::vector<uint16_t> red = palette_colour(image_.bands[0], 0, entries), green = palette_colour(image_.bands[0], 1, entries),
+  std::vector<uint16_t> red = palette_colour(image_.bands[0], 0, entries),
+                        green = palette_colour(image_.bands[0], 1, entries),
                         blue = palette_colour(image_.bands[0], 2, entries);
   tiff.set(TIFFTAG_COLORMAP, red.data(), green.data(), blue.data());
 }
@@ -165,7 +168,8 @@ j2k::Bytes TiffHeader::bytes(const TiffForm& form, std::span<const TiffLevel> le
     } else {
       tiff.set(TIFFTAG_SUBFILETYPE, uint32_t{FILETYPE_REDUCEDIMAGE});
     }
-    tiff.check(libtiff().TIFFWriteCheck(tiff.get(), form.tile != 0, "header") && libtiff().TIFFWriteDirectory(tiff.get()));
+    tiff.check(libtiff().TIFFWriteCheck(tiff.get(), form.tile != 0, "header") &&
+               libtiff().TIFFWriteDirectory(tiff.get()));
   }
   j2k::Bytes header = tiff.bytes();
   ChunkTables(header, form.big).fill(levels);

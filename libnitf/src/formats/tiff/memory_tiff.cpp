@@ -8,7 +8,8 @@
 namespace nitf::formats {
 
 MemoryTiff::MemoryTiff(bool big) {
-  const TiffOpenOptions options = open_options(this, on_error, [](TIFF*, void*, const char*, const char*, va_list) { return 1; });
+  const TiffOpenOptions options =
+      open_options(this, on_error, [](TIFF*, void*, const char*, const char*, va_list) { return 1; });
   tiff_ = libtiff().TIFFClientOpenExt(
       "TIFF", big ? "wl8" : "wl", this, on_read, on_write, on_seek, [](thandle_t) { return 0; },
       [](thandle_t self) -> toff_t { return static_cast<MemoryTiff*>(self)->bytes_.size(); }, nullptr, nullptr,

@@ -76,7 +76,8 @@ void read_tiff_colours(const TiffHandle& tiff, bool as_rgb, Description& image, 
   if (!as_rgb) read_extra_samples(tiff, image);
   uint32_t size = 0;
   uint8_t* profile = nullptr;
-  if (libtiff().TIFFGetField(tiff.get(), TIFFTAG_ICCPROFILE, &size, &profile)) image.icc_profile.assign(profile, profile + size);
+  if (libtiff().TIFFGetField(tiff.get(), TIFFTAG_ICCPROFILE, &size, &profile))
+    image.icc_profile.assign(profile, profile + size);
 }
 
 }  // namespace nitf::formats

@@ -7,13 +7,13 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "j2k/detail/expansion.hpp"
-#include "j2k/detail/sample_type.hpp"
+#include "formats/geotiff/location.hpp"
 #include "formats/raster_file.hpp"
 #include "formats/tiff/metadata.hpp"
+#include "j2k/detail/expansion.hpp"
+#include "j2k/detail/sample_type.hpp"
 #include "support/checked.hpp"
 #include "support/parallel.hpp"
-#include "formats/geotiff/location.hpp"
 
 namespace nitf::formats {
 namespace {
@@ -54,7 +54,8 @@ uint64_t find_page(TiffHandle& handle, std::optional<size_t> chosen, j2k::Warnin
   bool masked = false;
   do {
     const auto kind = handle.number<uint32_t>(TIFFTAG_SUBFILETYPE);
-    if (!(kind & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK))) pages.push_back(libtiff().TIFFCurrentDirOffset(handle.get()));
+    if (!(kind & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)))
+      pages.push_back(libtiff().TIFFCurrentDirOffset(handle.get()));
     masked |= (kind & FILETYPE_MASK) != 0;
   } while (!libtiff().TIFFLastDirectory(handle.get()) && libtiff().TIFFReadDirectory(handle.get()));
   if (pages.empty()) pages.push_back(first);
@@ -127,7 +128,8 @@ class TiffFile final : public RasterFile {
     Worker& chosen = workers_[index];
     if (chosen.handle) return chosen;
     chosen.handle = std::make_unique<TiffHandle>(source_, limits_, directory_);
-    if (is_jpeg_ycbcr(*chosen.handle)) libtiff().TIFFSetField(chosen.handle->get(), TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
+    if (is_jpeg_ycbcr(*chosen.handle))
+      libtiff().TIFFSetField(chosen.handle->get(), TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
     return chosen;
   }
 
@@ -161,8 +163,8 @@ class TiffFile final : public RasterFile {
       fail(ErrorKind::unsupported, "TIFF: samples of {} bits in SampleFormat {} cannot be read", bits_, format);
     }
     set_shape(tiff.number<uint32_t>(TIFFTAG_IMAGEWIDTH), tiff.number<uint32_t>(TIFFTAG_IMAGELENGTH),
-              by_rgba_ ? 3 : tiff.number<uint16_t>(TIFFTAG_SAMPLESPERPIXEL) * (complex_integers_ ? 2 : 1), type, type == SampleType::f32 ? 32 : bits_,
-              limits_);
+              by_rgba_ ? 3 : tiff.number<uint16_t>(TIFFTAG_SAMPLESPERPIXEL) * (complex_integers_ ? 2 : 1), type,
+              type == SampleType::f32 ? 32 : bits_, limits_);
     inverted_ = photometric == PHOTOMETRIC_MINISWHITE && is_integer() && !info_.bands[0].is_signed;
     if (inverted_) support::warn(warnings, "the TIFF stores white as 0; samples are inverted, so that black is 0");
     if (const auto orientation = tiff.number<uint16_t>(TIFFTAG_ORIENTATION); orientation != ORIENTATION_TOPLEFT) {
@@ -185,7 +187,8 @@ class TiffFile final : public RasterFile {
     if (chunk_width_ == 0 || chunk_height_ == 0) fail(ErrorKind::malformed, "TIFF: a strip or tile has no size");
     across_ = ceil_div(info_.width, chunk_width_);
     row_bytes_ = by_rgba_ ? 4 * size_t{chunk_width_} : ceil_div(uint64_t{chunk_width_} * samples_ * bits_, 8);
-    if (!by_rgba_ && row_bytes_ != (tiled_ ? libtiff().TIFFTileRowSize64(tiff.get()) : libtiff().TIFFScanlineSize64(tiff.get()))) {
+    if (!by_rgba_ &&
+        row_bytes_ != (tiled_ ? libtiff().TIFFTileRowSize64(tiff.get()) : libtiff().TIFFScanlineSize64(tiff.get()))) {
       fail(ErrorKind::malformed, "TIFF: the size of a row does not follow from the width, depth and bands");
     }
     const uint64_t chunk_bytes = support::checked_product(row_bytes_, chunk_height_);
@@ -203,7 +206,8 @@ class TiffFile final : public RasterFile {
            chunk_name(), samples, source_->size());
     }
     // A file too short for its last chunk fails now, not after most of the work.
-    const uint32_t last = (tiled_ ? libtiff().TIFFNumberOfTiles(tiff.get()) : libtiff().TIFFNumberOfStrips(tiff.get())) - 1;
+    const uint32_t last =
+        (tiled_ ? libtiff().TIFFNumberOfTiles(tiff.get()) : libtiff().TIFFNumberOfStrips(tiff.get())) - 1;
     int failed = 0;
     if (libtiff().TIFFGetStrileOffsetWithErr(tiff.get(), last, &failed) >= source_->size() || failed) {
       fail(ErrorKind::truncated, "TIFF: the file is cut short: {} {} lies past its end", chunk_name(), last);
@@ -219,7 +223,8 @@ class TiffFile final : public RasterFile {
       Worker& reader = worker(plane);
       reader.chunk.resize(row_bytes_);
       for (uint32_t y = strip[0].first; y < strip[0].first + strip[0].count; ++y) {
-        reader.handle->check(libtiff().TIFFReadScanline(reader.handle->get(), reader.chunk.data(), y, plane) > 0, "row", y);
+        reader.handle->check(libtiff().TIFFReadScanline(reader.handle->get(), reader.chunk.data(), y, plane) > 0, "row",
+                             y);
         scatter(unpack(reader.chunk.data(), info_.width, reader.row), info_.width, j2k::sample_size(info_.type),
                 strip.subspan(plane * samples_, samples_), 0, y);
       }
@@ -249,7 +254,8 @@ class TiffFile final : public RasterFile {
     TIFF* tiff = handle.get();
     const uint32_t x = index % across_ * chunk_width_, y = row * chunk_height_;
     const auto plane = static_cast<uint16_t>(index / across_);
-    const uint32_t number = tiled_ ? libtiff().TIFFComputeTile(tiff, x, y, 0, plane) : libtiff().TIFFComputeStrip(tiff, y, plane);
+    const uint32_t number =
+        tiled_ ? libtiff().TIFFComputeTile(tiff, x, y, 0, plane) : libtiff().TIFFComputeStrip(tiff, y, plane);
     int failed = 0;
     if (libtiff().TIFFGetStrileByteCountWithErr(tiff, number, &failed) == 0 && !failed) return chunk.clear();
     const uint32_t rows = tiled_ ? chunk_height_ : std::min(chunk_height_, info_.height - y);
@@ -258,11 +264,13 @@ class TiffFile final : public RasterFile {
       auto* pixels = reinterpret_cast<uint32_t*>(chunk.data());
       // The rows come bottom first only if the file says that they are stored top first.
       libtiff().TIFFSetField(tiff, TIFFTAG_ORIENTATION, ORIENTATION_TOPLEFT);
-      const int done = tiled_ ? libtiff().TIFFReadRGBATileExt(tiff, x, y, pixels, 1) : libtiff().TIFFReadRGBAStripExt(tiff, y, pixels, 1);
+      const int done = tiled_ ? libtiff().TIFFReadRGBATileExt(tiff, x, y, pixels, 1)
+                              : libtiff().TIFFReadRGBAStripExt(tiff, y, pixels, 1);
       return handle.check(done != 0, chunk_name(), number);
     }
     const auto size = static_cast<tmsize_t>(chunk.size());
-    const tmsize_t read = (tiled_ ? libtiff().TIFFReadEncodedTile : libtiff().TIFFReadEncodedStrip)(tiff, number, chunk.data(), size);
+    const tmsize_t read =
+        (tiled_ ? libtiff().TIFFReadEncodedTile : libtiff().TIFFReadEncodedStrip)(tiff, number, chunk.data(), size);
     handle.check(read == size, chunk_name(), number);
   }
 
@@ -333,7 +341,7 @@ class TiffFile final : public RasterFile {
   bool tiled_ = false, by_rgba_ = false, by_scanline_ = false, inverted_ = false;
   bool compressed_ = false, complex_integers_ = false;
   size_t first_column_ = 0, last_column_ = 0;  ///< Of the chunks that are wanted.
-  size_t planes_ = 1, samples_ = 1;  ///< `samples_` is for each pixel of one plane.
+  size_t planes_ = 1, samples_ = 1;            ///< `samples_` is for each pixel of one plane.
   uint32_t chunk_width_ = 0, chunk_height_ = 0;
   size_t across_ = 1, row_bytes_ = 0;
   double fill_ = 0;

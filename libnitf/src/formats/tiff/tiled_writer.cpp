@@ -41,7 +41,8 @@ class TiledWriter final : public Writer {
 
   void begin(const j2k::RasterInfo& info) override {
     --level_;
-    packer_ = RowPacker(info.type, info.width, info.bands.size(), tiff_sample_bits(header_.raster()), std::endian::native);
+    packer_ =
+        RowPacker(info.type, info.width, info.bands.size(), tiff_sample_bits(header_.raster()), std::endian::native);
     rows_left_ = info.height;
     tiles_.resize(support::ceil_div(info.width, kTiffTile));
   }

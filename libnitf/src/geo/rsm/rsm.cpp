@@ -30,7 +30,8 @@ class SectionAxis {
   SectionAxis() = default;
   /// `letter` is R or C.
   SectionAxis(const tre::Record& identification, const tre::Record& sections, char letter)
-      : count(static_cast<size_t>(std::clamp(required(sections, fmt::format("{}NIS", letter)), 1.0, kMostSectionsAlong))),
+      : count(
+            static_cast<size_t>(std::clamp(required(sections, fmt::format("{}NIS", letter)), 1.0, kMostSectionsAlong))),
         first_(required(identification, fmt::format("MIN{}", letter))),
         size_(required(sections, fmt::format("{}SSIZ", letter))) {
     constexpr std::array kTerms{"0", "X", "Y", "Z", "XX", "XY", "XZ", "YY", "YZ", "ZZ"};
@@ -71,12 +72,15 @@ class PolynomialModel final : public SensorModel {
       if (extension.tag != "RSMPCA") continue;
       const tre::Record record = decoded(extension);
       const double row = required(record, "RSN") - 1, column = required(record, "CSN") - 1;
-      if (row < 0 || column < 0 || row >= static_cast<double>(rows_.count) || column >= static_cast<double>(columns_.count))
-        support::fail(ErrorKind::malformed, "an RSMPCA is of section {}, {}, which no RSMPIA lists", row + 1, column + 1);
+      if (row < 0 || column < 0 || row >= static_cast<double>(rows_.count) ||
+          column >= static_cast<double>(columns_.count))
+        support::fail(ErrorKind::malformed, "an RSMPCA is of section {}, {}, which no RSMPIA lists", row + 1,
+                      column + 1);
       found.try_emplace(static_cast<size_t>(row) * columns_.count + static_cast<size_t>(column), record);
     }
     if (found.size() != rows_.count * columns_.count)
-      support::fail(ErrorKind::malformed, "only {} of its {} sections have an RSMPCA", found.size(), rows_.count * columns_.count);
+      support::fail(ErrorKind::malformed, "only {} of its {} sections have an RSMPCA", found.size(),
+                    rows_.count * columns_.count);
     for (auto& entry : found) sections_.push_back(std::move(entry.second));
   }
 
@@ -109,7 +113,9 @@ class PolynomialModel final : public SensorModel {
     const LonLat centre = domain_.to_geodetic(section.centre()).place;
     const Vector3 origin = to_ecef({centre, 0}), east = up_at({centre.lon + 90, 0}), north = cross(up_at(centre), east);
     const auto place = [&](Point metres) { return to_geodetic(origin + east * metres.x + north * metres.y).place; };
-    const auto miss = [&](Point metres) { return section.to_image(domain_.from_geodetic({place(metres), height})) - pixel; };
+    const auto miss = [&](Point metres) {
+      return section.to_image(domain_.from_geodetic({place(metres), height})) - pixel;
+    };
     return place(find_zero(miss, {}, 0.1, 1e-6));
   }
 
@@ -125,7 +131,8 @@ void warn_of_unapplied(const Header& image, j2k::Warnings& warnings) {
     const auto record = find_record(image, tag, warnings);
     const auto adjusts = [](const tre::Group& entry) { return entry.real("PARVAL").value_or(0) != 0; };
     if (record && std::ranges::any_of(record->entries("PARVAL"), adjusts))
-      support::warn(warnings, "the adjustments in {} are not evaluated, so places are those of the unadjusted RSM", tag);
+      support::warn(warnings, "the adjustments in {} are not evaluated, so places are those of the unadjusted RSM",
+                    tag);
   }
 }
 

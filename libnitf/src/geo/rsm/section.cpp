@@ -24,13 +24,15 @@ Vector3 required_vector(const tre::Record& record, std::string_view before, std:
 
 double required(const tre::Record& record, std::string_view name) {
   const auto value = record.real(name);
-  if (!value || !std::isfinite(*value)) support::fail(ErrorKind::malformed, "{} of {} is not a number", name, record.tag);
+  if (!value || !std::isfinite(*value))
+    support::fail(ErrorKind::malformed, "{} of {} is not a number", name, record.tag);
   return *value;
 }
 
 GroundDomain::GroundDomain(const tre::Record& identification) {
   const std::string form = identification.text("GRNDD");
-  if (form != "G" && form != "H" && form != "R") support::fail(ErrorKind::malformed, "GRNDD of RSMIDA is not G, H or R");
+  if (form != "G" && form != "H" && form != "R")
+    support::fail(ErrorKind::malformed, "GRNDD of RSMIDA is not G, H or R");
   rectangular_ = form == "R";
   if (rectangular_) {
     origin_ = required_vector(identification, "", "UOR");
@@ -60,7 +62,8 @@ Vector3 GroundDomain::from_geodetic(const Geodetic& position) const {
 }
 
 Geodetic GroundDomain::to_geodetic(Vector3 position) const {
-  if (rectangular_) return geo::to_geodetic(origin_ + x_axis_ * position.x + y_axis_ * position.y + z_axis_ * position.z);
+  if (rectangular_)
+    return geo::to_geodetic(origin_ + x_axis_ * position.x + y_axis_ * position.y + z_axis_ * position.z);
   return {{longitude_near(position.x * kDegreesInRadian, 0), position.y * kDegreesInRadian}, position.z};
 }
 
@@ -76,8 +79,8 @@ Section::Polynomial::Polynomial(const tre::Record& record, std::string_view pref
     if (const auto value = entry.real(name)) coefficients.push_back(*value);
   }
   if (coefficients.size() != x_terms * y_terms * z_terms) {
-    support::fail(ErrorKind::malformed, "RSMPCA has {} numbers in {}, but its powers need {}", coefficients.size(), name,
-                  x_terms * y_terms * z_terms);
+    support::fail(ErrorKind::malformed, "RSMPCA has {} numbers in {}, but its powers need {}", coefficients.size(),
+                  name, x_terms * y_terms * z_terms);
   }
 }
 

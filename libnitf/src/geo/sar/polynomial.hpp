@@ -17,7 +17,8 @@ struct Polynomial {
   }
   double slope(double x) const {
     double sum = 0;
-    for (size_t power = coefficients.size(); power-- > 1;) sum = sum * x + static_cast<double>(power) * coefficients[power];
+    for (size_t power = coefficients.size(); power-- > 1;)
+      sum = sum * x + static_cast<double>(power) * coefficients[power];
     return sum;
   }
 };

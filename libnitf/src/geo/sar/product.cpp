@@ -72,7 +72,8 @@ std::optional<Product> find_product(const File& file, size_t image) {
 }
 
 Document::Document(const j2k::Source& data) : document_(std::make_unique<pugi::xml_document>()) {
-  if (data.size() > kLongestXml) support::fail(ErrorKind::limit, "it has {} bytes, more than {}", data.size(), kLongestXml);
+  if (data.size() > kLongestXml)
+    support::fail(ErrorKind::limit, "it has {} bytes, more than {}", data.size(), kLongestXml);
   const std::string bytes = read_start(data, kLongestXml);
   const pugi::xml_parse_result result =
       document_->load_buffer(bytes.data(), bytes.size(), pugi::parse_full | pugi::parse_ws_pcdata);

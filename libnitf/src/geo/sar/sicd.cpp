@@ -54,9 +54,8 @@ GridRule zero_doppler(Node root, const Trajectory& path) {
 
 /// XRGYCR, XCTYAT and PLANE: the pixels lie evenly on a plane.
 GridRule image_plane(Node root, Vector3 scp) {
-  return [scp, down = vector3(root, "Grid/Row/UVectECF"), across = vector3(root, "Grid/Col/UVectECF")](const Look& look) {
-    return look.through(scp + down * look.row + across * look.column);
-  };
+  return [scp, down = vector3(root, "Grid/Row/UVectECF"), across = vector3(root, "Grid/Col/UVectECF")](
+             const Look& look) { return look.through(scp + down * look.row + across * look.column); };
 }
 
 GridRule grid_rule(Node root, Vector3 scp, const Trajectory& path) {
@@ -79,7 +78,8 @@ std::shared_ptr<const SensorModel> sicd_model(Node root) {
   const Point scp_pixel = row_column(root, "ImageData/SCPPixel") + Point{0.5, 0.5};
   const Point spacing{number(root, "Grid/Col/SS"), number(root, "Grid/Row/SS")};
   const Trajectory path = trajectory(root, "Position/ARPPoly");
-  auto contours = [=, aperture_time = polynomial2(root, "Grid/TimeCOAPoly"), rule = grid_rule(root, scp, path)](Point pixel) {
+  auto contours = [=, aperture_time = polynomial2(root, "Grid/TimeCOAPoly"),
+                   rule = grid_rule(root, scp, path)](Point pixel) {
     const double row = (pixel.y - scp_pixel.y) * spacing.y, column = (pixel.x - scp_pixel.x) * spacing.x;
     const double time = aperture_time(row, column);
     return rule({row, column, time, path.position(time), path.velocity(time)});

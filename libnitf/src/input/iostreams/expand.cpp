@@ -129,7 +129,8 @@ j2k::SourcePtr expand(j2k::SourcePtr source, const j2k::Limits& limits, j2k::War
   PackedBytes packed{*source};
   io::symmetric_filter<Members> members(kChunk, source.get(), limits.memory);
   j2k::Bytes buffer(kChunk);
-  for (std::streamsize count = 0; count >= 0; count = members.read(packed, reinterpret_cast<char*>(buffer.data()), kChunk))
+  for (std::streamsize count = 0; count >= 0;
+       count = members.read(packed, reinterpret_cast<char*>(buffer.data()), kChunk))
     expansion.append(std::span(buffer).first(count));
 
   if (const std::string& problem = members.filter().problem; !problem.empty()) {

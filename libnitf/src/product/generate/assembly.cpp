@@ -4,8 +4,12 @@
 #include <cctype>
 
 #include "header/access.hpp"
+#include "product/gdal_limits.hpp"
 #include "product/generate/attachments.hpp"
+#include "product/generate/picture.hpp"
 #include "product/set_field.hpp"
+#include "security/file_marking.hpp"
+#include "support/ascii.hpp"
 #include "support/fail.hpp"
 
 namespace nitf::product {
@@ -18,41 +22,41 @@ Format format_for(Container container, Format input = Format::nitf_2_1) {
   return input == Format::nsif_1_01 ? input : Format::nsif_1_0;
 }
 
-std::string upper_case(std::string text) {
-  for (char& c : text) c = static_cast<char>(std::toupper(static_cast<unsigned char>(c)));
-  return text;
-}
-
-/// In upper case, without its path.
-std::string field_name(const FieldValue& value) { return upper_case(value.name.substr(value.name.rfind('/') + 1)); }
-
-bool sets(std::span<const FieldValue> values, std::string_view name) {
-  return std::ranges::any_of(values, [&](const FieldValue& value) { return field_name(value) == name; });
-}
-
-std::string security_value(const Header& header, std::string_view suffix) {
-  const Field* field = security_field(header, suffix);
-  return field ? field->text() : "";
-}
-
-/// 0 for unclassified or unknown.
-size_t rank(const Header& header) {
-  const size_t found = std::string_view("URCST").find(security_value(header, "CLAS"));
-  return found == std::string_view::npos ? 0 : found;
-}
-
 }  // namespace
 
-Assembly::Assembly(const PictureInfo& picture, const GenerateOptions& options, const j2k::Execution& execution)
+Assembly::Assembly(const Description& picture, const GenerateOptions& options, const j2k::Execution& execution)
     : file(format_for(options.container)), workshop{execution}, options_(options) {
-  const std::optional<Header>& marking = picture.file_marking ? picture.file_marking : picture.image_marking;
-  if (marking) copy_security(*marking, file.header);
+  const bool is_stated = value_set(options.set, "FSCLAS").has_value();
+  inherit(picture.file_marking.empty() ? picture.marking : picture.file_marking, file.header);
   set_fields(Stage::file, 0);
   Header& image = file.add(HeaderKind::image).subheader;
-  const bool yields = picture.image_marking && security_marking(*picture.image_marking) == "UNCLASSIFIED" &&
-                      sets(options.set, "FSCLAS");
-  if (picture.image_marking && !yields) copy_security(*picture.image_marking, image);
-  workshop.result.unclassified_by_default = !marking && !sets(options.set, "FSCLAS") && !sets(options.set, "ISCLAS");
+  if (picture.marking.restricts() || !is_stated) inherit(picture.marking, image);
+  workshop.result.unclassified_by_default =
+      picture.whole_marking().empty() && !is_stated && !value_set(options.set, "ISCLAS");
+}
+
+void Assembly::inherit(const Marking& marking, Header& header) {
+  try {
+    marking.write(header);
+  } catch (const j2k::Error&) {
+    if (!marking.restricts()) return;
+    if (!value_set(options_.set, "FSCLAS")) {
+      support::fail(ErrorKind::request,
+                    "the input is marked '{}', which only a person can put into NITF's fields; state the output's "
+                    "marking with --set FSCLAS=... and its kin",
+                    marking.to_string());
+    }
+    if (workshop.result.notes.empty())
+      workshop.result.notes.push_back(
+          fmt::format("the input's marking '{}' is replaced by the one that was given", marking.to_string()));
+  }
+}
+
+void Assembly::describe(const Description& picture, bool keeps_boxes) {
+  formats::Capacity capacity = describe_picture(file.images[0].subheader, file.header, picture, warnings());
+  if (keeps_boxes) capacity.icc_profile = capacity.alpha = capacity.palette = capacity.extras = formats::Held::yes;
+  formats::report_losses(picture, capacity, warnings(), workshop.result.notes);
+  set_fields(Stage::file, 0);  // The user's titles replace the picture's.
 }
 
 Assembly::Assembly(const File& input, const GenerateOptions& options, const j2k::Execution& execution)
@@ -63,7 +67,7 @@ Assembly::Assembly(const File& input, const GenerateOptions& options, const j2k:
 }
 
 Assembly::Stage Assembly::stage_of(const FieldValue& value) const {
-  const std::string path = upper_case(value.name);
+  const std::string path = support::to_upper(value.name);
   if (path.starts_with("HEADER/") || file.header.has(path)) return Stage::file;
   return path.find('/') == std::string::npos ? Stage::image : Stage::rest;
 }
@@ -73,11 +77,11 @@ void Assembly::set_fields(Stage stage, size_t image) {
   int64_t comments = 0;
   for (const FieldValue& value : options_.set) {
     if (stage_of(value) != stage) continue;
-    const std::string name = field_name(value);
+    const std::string name = support::to_upper(value.name.substr(value.name.rfind('/') + 1));
     if (name == "ABPP" || name == "PJUST" || (name == "COMRAT" && !comrat_may_be_set)) {
       support::fail(ErrorKind::request, "{} is derived and cannot be set; see --bits and --rate", name);
     }
-    if (name.size() == 5 && name.starts_with("ICOM") && std::isdigit(name[4])) {
+    if (name.size() == 5 && name.starts_with("ICOM") && support::is_digit(name[4])) {
       comments = std::max<int64_t>(comments, name[4] - '0');
     }
     // IGEOLO exists only once ICORDS is set.
@@ -86,27 +90,7 @@ void Assembly::set_fields(Stage stage, size_t image) {
   if (stage == Stage::image && comments > file.images[image].subheader.integer_or("NICOM", 0)) {
     file.images[image].subheader.set("NICOM", comments);
   }
-  // `cover_segments` raises the file's marking later, and all of it, not FSCLAS alone.
-  const std::string level(file.header.raw("FSCLAS"));
-  j2k::Warnings about_raising;
-  product::set_fields(file, {&image, stage == Stage::image ? 1U : 0U}, values, about_raising);
-  if (stage != Stage::file) file.header.set_raw("FSCLAS", level);
-}
-
-void Assembly::cover_segments() {
-  for (const auto* segments : {&file.images, &file.graphics, &file.texts, &file.des, &file.res}) {
-    for (const Segment& segment : *segments) {
-      if (rank(segment.subheader) <= rank(file.header)) continue;
-      const std::string level = security_value(segment.subheader, "CLAS");
-      if (sets(options_.set, "FSCLAS")) {
-        support::fail(ErrorKind::request, "FSCLAS={} is below a segment that is marked {}", file.header.text("FSCLAS"),
-                      security_marking(segment.subheader));
-      }
-      if (security_marking(file.header) == "UNCLASSIFIED") copy_security(segment.subheader, file.header);
-      file.header.set("FSCLAS", level);
-      support::warn(warnings(), "the file is now marked {}, to cover its segments", security_marking(file.header));
-    }
-  }
+  product::set_fields(file, {&image, stage == Stage::image ? 1U : 0U}, values, warnings(), false);
 }
 
 void Assembly::finish_image(size_t index) {
@@ -115,13 +99,15 @@ void Assembly::finish_image(size_t index) {
 }
 
 GenerateResult Assembly::write(j2k::Sink& sink) {
-  cover_segments();
+  const bool is_stated = value_set(options_.set, "FSCLAS").has_value();
+  security::cover_segments(file, is_stated, warnings());
   attach_tres(file.header, options_.tres, warnings());
   for (const GenerateOptions::Text& text : options_.texts) attach_text(file, text, warnings());
   for (const GenerateOptions::Des& des : options_.des) attach_des(file, des);
   set_fields(Stage::rest, 0);
-  cover_segments();
-  warn_of_missing_system(file, warnings());
+  security::cover_segments(file, is_stated, warnings());
+  security::warn_of_missing_system(file, warnings());
+  for (const Segment& image : file.images) note_obstacle(workshop.result.gdal_obstacle, gdal_obstacle(image.subheader));
   file.write(sink);
   return workshop.result;
 }

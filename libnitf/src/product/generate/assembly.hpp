@@ -9,10 +9,12 @@ namespace nitf::product {
 class Assembly {
  public:
   /// A file with one image segment, which has the picture's marking and no data yet.
-  Assembly(const PictureInfo& picture, const GenerateOptions& options, const j2k::Execution& execution);
+  Assembly(const Description& picture, const GenerateOptions& options, const j2k::Execution& execution);
   /// A file with all that `input` holds.
   Assembly(const File& input, const GenerateOptions& options, const j2k::Execution& execution);
 
+  /// Gives the only image, whose data is described already, all that `picture` says, and tells of what it cannot hold.
+  void describe(const Description& picture, bool keeps_boxes = false);
   /// Gives an image the user's TREs and fields.
   void finish_image(size_t index);
   /// Adds texts and DESs, sets the remaining fields and writes the file.
@@ -28,8 +30,8 @@ class Assembly {
   enum class Stage { file, image, rest };
   Stage stage_of(const FieldValue& value) const;
   void set_fields(Stage stage, size_t image);
-  /// Keeps the file's classification at least as high as that of every segment.
-  void cover_segments();
+  /// A marking that fields cannot hold must not be replaced by "unclassified", so the user has to restate it.
+  void inherit(const Marking& marking, Header& header);
 
   const GenerateOptions& options_;
 };

@@ -7,6 +7,7 @@
 #include "geo/support_data.hpp"
 #include "header/mask_table.hpp"
 #include "j2k/jpx.hpp"
+#include "product/gdal_limits.hpp"
 #include "product/metadata.hpp"
 #include "support/checked.hpp"
 
@@ -206,6 +207,14 @@ Compression::Part Compression::plan_part(uint32_t top, uint32_t height, uint32_t
   return part;
 }
 
+std::string gdal_obstacle(const j2k::RasterInfo& raster, const j2k::EncodeOptions& coding,
+                          const j2k::EncodePlan& plan) {
+  j2k::ImageInfo info = codestream_info(raster, plan);
+  info.rsiz = plan.rsiz;
+  info.grid = {coding.image_offset.x, coding.image_offset.y, raster.width, raster.height};
+  return gdal_obstacle(info);
+}
+
 void Compression::describe(Header& image) const {
   describe_codestream(image, codestream_info(pixels_->info(), parts_.front().plan), masked());
   set_comrat(image, fidelity_of(parts_.front().plan, coding_, pixels_->info()), 0);
@@ -215,6 +224,7 @@ void Compression::install(File& file, size_t index, const Header* before, Worksh
   j2k::Warnings& warnings = workshop.result.warnings;
   const j2k::EncodePlan& plan = parts_.front().plan;
   support::append(warnings, plan.warnings);
+  note_obstacle(workshop.result.gdal_obstacle, gdal_obstacle(pixels_->info(), coding_, plan));
   if (plan.rsiz == 0) {
     support::warn(warnings, "these coding options go beyond Profile-1 (Rsiz is 0), so the NITF is not compliant");
   }
@@ -265,7 +275,8 @@ void Compression::add_support_data(Header& image, const Header* before, const Pa
   if (!wants_history(image, before)) return;
   constexpr const char* kFidelities[] = {"Num Lossless Comp", "Vis Lossless Comp", "Lossy Comp"};
   std::vector<std::string> comments{
-      kFidelities[static_cast<size_t>(fidelity_of(part.plan, part.coding, part.info))], part.plan.reversible ? "5-3R Filter" : "9-7I Filter",
+      kFidelities[static_cast<size_t>(fidelity_of(part.plan, part.coding, part.info))],
+      part.plan.reversible ? "5-3R Filter" : "9-7I Filter",
       fmt::format("Orig {} Cmp", profile && *profile <= j2k::Profile::tpje ? to_string(*profile) : "Other Profile")};
   if (masked()) comments.emplace_back("Mask Added");
   if (!masked() && before && is_masked(*before)) comments.emplace_back("Mask Removed");

@@ -13,6 +13,9 @@ struct Workshop {
   double total_samples = 0, done_samples = 0;
 };
 
+/// Why plain GDAL would not read the codestream that `plan` makes, or nothing.
+std::string gdal_obstacle(const j2k::RasterInfo& raster, const j2k::EncodeOptions& coding, const j2k::EncodePlan& plan);
+
 class Compression {
  public:
   /// Plans the segments. Throws `request` if the options, the profile or NITF do not allow this image.

@@ -1,19 +1,25 @@
 #include "product/generate/picture.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 
+#include "dataset/sample_comments.hpp"
+#include "formats/items.hpp"
+#include "formats/jp2/description.hpp"
+#include "formats/roles.hpp"
+#include "product/locate.hpp"
 #include "product/metadata.hpp"
+#include "product/set_field.hpp"
+#include "support/ascii.hpp"
 #include "support/fail.hpp"
 
 namespace nitf {
 namespace product {
 namespace {
 
-using Colour = PictureInfo::Colour;
-
-constexpr int kGeographic = 4326;
+using formats::Held;
+using formats::held_if;
+using formats::Role;
 
 void set_lut(Header& image, std::span<const j2k::PaletteColumn> palette) {
   std::vector<std::string> tables;
@@ -38,65 +44,81 @@ void set_lut(Header& image, std::span<const j2k::PaletteColumn> palette) {
     image.set_raw(fmt::format("LUTD1_{}", table + 1), tables[table]);
 }
 
-void describe_colours(Header& image, const PictureInfo& picture) {
-  if (!picture.palette.empty()) return set_lut(image, picture.palette);
-  const int bands = image.band_count();
-  if (bands == 1) return;
-  const bool rgb = picture.colour == Colour::rgb, ycbcr = picture.colour == Colour::ycbcr && bands == 3;
-  image.set("IREP", ycbcr ? "YCbCr601" : rgb && bands == 3 ? "RGB" : "MULTI");
-  if (image.text("IREP") == "MULTI") image.set("ICAT", "MS");
-  constexpr std::string_view kRgb[] = {"R", "G", "B"}, kYcbcr[] = {"Y", "Cb", "Cr"};
-  for (int band = 0; band < std::min(bands, 3); ++band) {
-    image.set(fmt::format("IREPBAND{}", band + 1), rgb ? kRgb[band] : ycbcr ? kYcbcr[band] : "");
+/// Returns whether every title found a field.
+bool describe_identity(Header& image, Header& file, const Metadata& metadata) {
+  constexpr std::string_view kPrefix = "NITF_";
+  bool all_held = true;
+  for (const auto& [key, value] : metadata) {
+    std::string name = key.starts_with(kPrefix) ? key.substr(kPrefix.size()) : "";
+    if (name == "FHDR") continue;
+    if (name == "IID" || name == "ITITLE") name = name == "IID" ? "IID1" : "IID2";  // As NITF 2.0 calls them.
+    Header& header = file.has(name) ? file : image;
+    try {
+      if (formats::is_identity_field(name)) header.set(name, value);
+      all_held &= formats::is_identity_field(name);
+    } catch (const j2k::Error&) {
+      all_held = false;
+    }
   }
+  return all_held;
 }
 
-void describe_corners(Header& image, const PictureInfo& picture) {
-  const auto width = static_cast<uint32_t>(image.integer("NCOLS")),
-             height = static_cast<uint32_t>(image.integer("NROWS"));
-  if (!picture.map && picture.corners) {
-    const Igeolo fields = format_igeolo(*picture.corners, 'G');
-    image.set("ICORDS", std::string(1, fields.icords));
-    return image.set("IGEOLO", fields.text);
-  }
-  if (!picture.map && !picture.rpc) return;
-  const auto geometry =
-      picture.map ? Geometry::of(*picture.map, width, height) : Geometry::of(*picture.rpc, width, height);
-  const auto on_earth = [](LonLat place) { return std::isfinite(place.lon) && std::abs(place.lat) <= 90 + 1e-9; };
-  if (!geometry || !std::ranges::all_of(geometry->corners(), on_earth)) {
-    support::fail(j2k::ErrorKind::request, "the image's corners are not places on the Earth");
-  }
-  set_corners(image, *geometry);
-}
-
-/// Appends numbers to a big-endian TIFF or box.
-void put(j2k::Bytes& out, int size, std::initializer_list<uint64_t> values) {
-  for (const uint64_t value : values) {
-    for (int byte = size - 1; byte >= 0; --byte) out.push_back(static_cast<uint8_t>(value >> 8 * byte));
-  }
+bool any_band(const Description& picture, bool (*test)(const Band&)) {
+  return std::ranges::any_of(picture.bands, test);
 }
 
 }  // namespace
 
-void describe_picture(Header& image, const PictureInfo& picture, j2k::Warnings& warnings) {
-  describe_colours(image, picture);
-  const auto keep = [&](std::string_view what, const auto& step) {
-    const Header before = image;
-    try {
-      step();
-    } catch (const j2k::Error& error) {
-      image = before;
-      support::warn(warnings, "{} not kept: {}", what, error.what());
-    }
-  };
-  keep("the location is", [&] { describe_corners(image, picture); });
-  if (picture.rpc) {
-    keep("the RPCs are", [&] {
-      const std::string data = format_rpc00b(*picture.rpc);
-      image.set_tre("RPC00B", {data.begin(), data.end()});
-    });
+void describe_bands(Header& image, const Description& picture) {
+  const size_t count = picture.bands.size();
+  const bool rgb = count == 3 && formats::starts_with(picture, formats::kRgb);
+  const bool ycbcr = count == 3 && formats::starts_with(picture, formats::kYcbcr);
+  const bool names_colours = ycbcr || formats::has_each_once(picture, formats::kRgb);
+  const bool complex = count == 2 && std::ranges::all_of(picture.bands, formats::is_complex_part, &Band::role);
+  if (count > 1) image.set("IREP", ycbcr ? "YCbCr601" : rgb ? "RGB" : complex ? "NODISPLY" : "MULTI");
+  if (count > 1 && !rgb && !ycbcr) image.set("ICAT", complex ? "SAR" : "MS");
+  for (size_t band = 0; band < count; ++band) {
+    const Role role = picture.bands[band].role;
+    const bool is_named = role == Role::grey || (names_colours && (ycbcr || role <= Role::blue));
+    if (count > 1) image.set(fmt::format("IREPBAND{}", band + 1), is_named ? formats::names_of(role).irepband : "");
+    const std::string category = formats::subcategory_of(picture.bands[band]);
+    const std::string name = fmt::format("ISUBCAT{}", band + 1);
+    if (category.size() <= image.raw(name).size() && std::ranges::all_of(category, support::is_printable))
+      image.set(name, category);
   }
-  if (!picture.date_time.empty()) keep("the date is", [&] { image.set("IDATIM", picture.date_time); });
+  if (count == 1 && !picture.bands[0].palette.empty()) set_lut(image, picture.bands[0].palette);
+}
+
+formats::Capacity describe_picture(Header& image, Header& file, const Description& picture, j2k::Warnings& warnings) {
+  describe_bands(image, picture);
+  if (picture.location) locate(image, file, *picture.location, warnings);
+  bool holds_time = true;
+  try {
+    if (!picture.time.empty()) image.set("IDATIM", picture.time);
+  } catch (const j2k::Error&) {
+    holds_time = false;
+  }
+  const bool holds_titles = describe_identity(image, file, picture.metadata);
+  const bool is_masked = image.raw("IC").starts_with('M');
+  const bool notes_no_data = picture.no_data && !is_masked && dataset::write_no_data_comment(image, *picture.no_data);
+  const bool has_band_items = any_band(picture, [](const Band& band) {
+    return std::ranges::any_of(band.metadata, [](const auto& item) { return !item.first.starts_with("NITF_"); });
+  });
+  return {.format = "NITF",
+          .marking = Held::yes,
+          .location = Held::yes,
+          .colours = held_if(formats::has_each_once(picture, formats::kRgb) || image.text("IREP") == "YCbCr601"),
+          .alpha = Held::aside,
+          .complex_parts = Held::yes,
+          .no_data = is_masked       ? Held::yes
+                     : notes_no_data ? Held::aside
+                                     : Held::no,
+          .palette = held_if(picture.bands.size() == 1),
+          .depth = Held::yes,
+          .scale = dataset::write_scale_comments(image, picture.bands) ? Held::aside : Held::no,
+          .wavelengths = Held::yes,
+          .time = held_if(holds_time),
+          .metadata = held_if(holds_titles && !has_band_items)};
 }
 
 bool fits_lut(std::span<const j2k::PaletteColumn> palette) {
@@ -105,23 +127,8 @@ bool fits_lut(std::span<const j2k::PaletteColumn> palette) {
   });
 }
 
-PictureInfo colours_of(const Header& image) {
-  PictureInfo picture;
-  const std::string roles = image.text("IREPBAND1") + "," + image.text("IREPBAND2") + "," + image.text("IREPBAND3");
-  if (image.band_count() >= 3) {
-    if (roles == "R,G,B" || image.text("IREP") == "RGB") picture.colour = Colour::rgb;
-    if (image.text("IREP") == "YCbCr601") picture.colour = Colour::ycbcr;
-  }
-  if (image.band_count() == 1 && image.integer_or("NLUTS1", 0) == 3 && !image.raw("LUTD1_1").empty()) {
-    for (const char* name : {"LUTD1_1", "LUTD1_2", "LUTD1_3"}) {
-      j2k::PaletteColumn& column = picture.palette.emplace_back();
-      for (const unsigned char value : image.raw(name)) column.values.push_back(value);
-    }
-  }
-  return picture;
-}
-
-void check_picture(const PictureInfo& picture, size_t bands) {
+Description description_of(const PictureInfo& picture, const j2k::RasterInfo& raster, j2k::Warnings& warnings) {
+  const size_t bands = raster.bands.size();
   const auto& palette = picture.palette;
   const bool even = std::all_of(palette.begin(), palette.end(), [&](const j2k::PaletteColumn& column) {
     return !column.values.empty() && column.values.size() == palette[0].values.size() && column.bits >= 1;
@@ -130,70 +137,59 @@ void check_picture(const PictureInfo& picture, size_t bands) {
     support::fail(j2k::ErrorKind::request,
                   "a palette needs an image of one band, and one or three columns of one length");
   }
-  if (picture.colour != Colour::none && bands < 3) {
+  if (picture.colour != PictureInfo::Colour::none && bands < 3) {
     support::fail(j2k::ErrorKind::request, "a colour image needs three bands, but this one has {}", bands);
   }
+  if (bands == 0) support::fail(j2k::ErrorKind::request, "an image needs at least one band");
+  Description description = formats::plain_description(raster);
+  if (picture.colour != PictureInfo::Colour::none)
+    formats::set_roles(description, picture.colour == PictureInfo::Colour::rgb ? formats::kRgb : formats::kYcbcr);
+  description.bands[0].palette = palette;
+  description.time = picture.date_time;
+  if (picture.image_marking) description.marking = Marking(*picture.image_marking);
+  if (picture.file_marking) description.file_marking = Marking(*picture.file_marking);
+
+  std::optional<Geometry>& location = description.location;
+  if (picture.map) location = Geometry::of(*picture.map, raster.width, raster.height);
+  if (picture.map && !location)
+    support::warn(warnings, "the location is not kept: the image's corners are not places on the Earth");
+  if (!picture.map && picture.corners) location = Geometry::of_corners(*picture.corners, raster.width, raster.height);
+  if (picture.rpc) {
+    const Geometry sensor = Geometry::of(*picture.rpc, raster.width, raster.height);
+    location = location ? location->with(sensor) : sensor;
+  }
+  return description;
 }
 
-void choose_colour_transform(j2k::EncodeOptions& coding, Colour colour) {
-  if (colour == Colour::ycbcr && coding.main.colour_transform.value_or(false)) {
+void follow_irep(std::span<const FieldValue> set, Description& picture) {
+  const std::optional<std::string> irep = value_set(set, "IREP");
+  if (!irep || (*irep == "MULTI" && picture.bands.size() > 3)) return;
+  const bool is_colour = *irep == "RGB" || *irep == "YCbCr601";
+  if (is_colour && picture.bands.size() < 3)
+    support::fail(j2k::ErrorKind::request, "a colour image needs three bands, but this one has {}",
+                  picture.bands.size());
+  for (Band& band : picture.bands) band.role = formats::is_colour(band.role) ? Role::none : band.role;
+  if (is_colour) formats::set_roles(picture, *irep == "RGB" ? formats::kRgb : formats::kYcbcr);
+}
+
+void choose_colour_transform(j2k::EncodeOptions& coding, const Description& picture) {
+  if (formats::starts_with(picture, formats::kYcbcr) && coding.main.colour_transform.value_or(false)) {
     support::fail(j2k::ErrorKind::request,
                   "the colour transform may not be used on YCbCr (BPJ2K01.10 Table 8-2, IREP)");
   }
-  if (colour != Colour::rgb && !coding.main.colour_transform) coding.main.colour_transform = false;
-}
-
-j2k::Bytes geojp2_box(const MapTransform& map) {
-  constexpr uint64_t kShort = 3, kDouble = 12, kEntries = 9, kMatrixAt = 8 + 2 + 12 * kEntries + 4 + 6;
-  constexpr uint64_t kKeysAt = kMatrixAt + 16 * 8, kPixelAt = kKeysAt + 16 * 2, kBoxSize = 8 + 16 + kPixelAt + 2;
-  j2k::Bytes box;
-  put(box, 4, {kBoxSize, 0x75756964, 0xB14BF8BD, 0x083D4B43, 0xA5AE8CD7, 0xD5A6CE03, 0x4D4D002A, 8});
-  put(box, 2, {kEntries});
-  // Width, length, depth, compression, photometric, and the strip's offset and length.
-  for (const auto& [tag, value] : std::initializer_list<std::pair<uint64_t, uint64_t>>{
-           {256, 1}, {257, 1}, {258, 8}, {259, 1}, {262, 1}, {273, kPixelAt}, {279, 1}}) {
-    put(box, 2, {tag, kShort, 0, 1, value, 0});
-  }
-  put(box, 2, {34264, kDouble, 0, 16, 0, kMatrixAt, 34735, kShort, 0, 16, 0, kKeysAt, 0, 0, 0, 0, 0});
-  const Affine& a = map.affine;
-  for (const double value : {a.xx, a.xy, 0.0, a.x0, a.yx, a.yy, 0.0, a.y0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0}) {
-    put(box, 8, {std::bit_cast<uint64_t>(value)});
-  }
-  // The keys: the model, PixelIsArea and the EPSG code. Then the pixel.
-  const bool geographic = map.epsg == kGeographic;
-  put(box, 2, {1, 1, 0, 3, 1024, 0, 1, geographic ? 2U : 1U, 1025, 0, 1, 1});
-  put(box, 2, {geographic ? 2048U : 3072U, 0, 1, static_cast<uint64_t>(map.epsg), 0});
-  return box;
+  if (!formats::starts_with(picture, formats::kRgb) && !coding.main.colour_transform)
+    coding.main.colour_transform = false;
 }
 
 }  // namespace product
 
 PictureInfo picture_of(const j2k::Image& image) {
-  PictureInfo picture;
-  const size_t bands = image.info().components.size();
-  if (bands == 3 || (bands > 3 && image.info().colour_transform)) picture.colour = PictureInfo::Colour::rgb;
+  Description description = formats::plain_description(image.describe({}));
   const std::optional<j2k::Jp2> jp2 = j2k::read_jp2(*image.source());
-  if (!jp2) return picture;
-  if (bands >= 3 && !jp2->colours.empty()) {
-    const uint32_t space = jp2->colours[0].method == 1 ? jp2->colours[0].enumerated : 0;
-    if (space == j2k::ColourSpecification::kSrgb) picture.colour = PictureInfo::Colour::rgb;
-    if (space == j2k::ColourSpecification::kSycc) picture.colour = PictureInfo::Colour::ycbcr;
-    if (space == j2k::ColourSpecification::kGrey) picture.colour = PictureInfo::Colour::none;
-  }
-  if (bands != 1 || jp2->palette.empty()) return picture;
-  std::vector<j2k::PaletteColumn> channels;
-  for (const j2k::ComponentMapping& mapping : jp2->mapping) {
-    if (!mapping.palette_column || *mapping.palette_column >= jp2->palette.size()) return picture;
-    channels.push_back(jp2->palette[*mapping.palette_column]);
-  }
-  if (channels.empty()) channels = jp2->palette;
-  if ((channels.size() != 1 && channels.size() != 3) || channels[0].values.empty()) return picture;
-  picture.palette = channels;
-  for (const j2k::ChannelDefinition& channel : jp2->channels) {
-    if (channel.type == 0 && channel.channel < channels.size() && channel.association - 1U < channels.size()) {
-      picture.palette[channel.association - 1] = channels[channel.channel];
-    }
-  }
+  formats::read_jp2_colours(image, jp2 ? &*jp2 : nullptr, description);
+  PictureInfo picture{.palette = description.bands[0].palette};
+  if (formats::has_each_once(description, formats::kRgb)) picture.colour = PictureInfo::Colour::rgb;
+  if (formats::has_each_once(description, formats::kYcbcr)) picture.colour = PictureInfo::Colour::ycbcr;
   return picture;
 }
 

@@ -176,4 +176,17 @@ Pixels with_codable_sampling(Pixels pixels, const j2k::EncodeOptions& coding, j2
   return std::make_shared<Upsampled>(pixels);
 }
 
+Pixels with_uniform_bands(Pixels pixels) {
+  if (Upsampler::describe(pixels->info()) != pixels->info()) pixels = std::make_shared<Upsampled>(pixels);
+  j2k::RasterInfo info = pixels->info();
+  const bool any_signed = std::ranges::any_of(info.bands, &j2k::BandInfo::is_signed);
+  int bits = 1;
+  for (const j2k::BandInfo& band : info.bands) bits = std::max(bits, band.bits + (any_signed && !band.is_signed));
+  for (j2k::BandInfo& band : info.bands) {
+    band.bits = bits;
+    band.is_signed = any_signed;
+  }
+  return std::make_shared<Slice>(std::move(pixels), std::move(info), 0);
+}
+
 }  // namespace nitf::product

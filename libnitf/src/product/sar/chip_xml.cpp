@@ -102,7 +102,8 @@ void follow_valid_data(ProductKind kind, Node root, const SarChip& chip, j2k::Wa
   Outline outline;
   for (const Node vertex : numbered(in_image, "Vertex")) outline.push_back(sar::row_column(vertex, ""));
   outline = clipped_to_chip(std::move(outline), chip);
-  if (outline.empty()) support::warn(warnings, "the window lies outside the product's ValidData, so it holds only fill");
+  if (outline.empty())
+    support::warn(warnings, "the window lies outside the product's ValidData, so it holds only fill");
   if (outline.size() < 3) {
     // There is no such polygon. A SIDD must have one, and that of the full image is still true.
     if (kind == ProductKind::sicd) {

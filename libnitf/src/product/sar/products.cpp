@@ -66,11 +66,14 @@ void follow_des_subheader(Header& des, const std::optional<Corners>& corners) {
 
 /// For XML that gives no places: the subheaders' corners.
 std::function<LonLat(Point)> subheader_places(const File& input, const Product& product, const Affine& to_full) {
-  return [geometry = Geometry::of_stack(input, product.segments.front().index), from_full = geo::inverse(to_full)](
-             Point pixel) { return geometry ? geometry->to_ground(from_full(pixel)) : LonLat{NAN, NAN}; };
+  return [geometry = Geometry::of_stack(input, product.segments.front().index),
+          from_full = geo::inverse(to_full)](Point pixel) {
+    return geometry ? geometry->to_ground(from_full(pixel)) : LonLat{NAN, NAN};
+  };
 }
 
-void follow_chip(const File& input, const Product& before, File& output, const Product& after, j2k::Warnings& warnings) {
+void follow_chip(const File& input, const Product& before, File& output, const Product& after,
+                 j2k::Warnings& warnings) {
   const geo::sar::Document document(*input.des[before.des].data);
   const geo::sar::Node root = document.root();
   const Affine old_to_full =
@@ -161,9 +164,11 @@ void follow_sar_products(const File& input, File& output, j2k::Warnings& warning
     const auto old = before.find(des);
     if (old == before.end()) continue;
     const std::string compression = top_of(output, product).text("IC");
-    if (product.kind == geo::sar::ProductKind::sicd && compression != "NC" && top_of(input, old->second).text("IC") == "NC") {
-      support::warn(warnings, "a SICD may not be compressed, so other software will not read this file as one; "
-                              "nitf-decode to .ntf makes it one again");
+    if (product.kind == geo::sar::ProductKind::sicd && compression != "NC" &&
+        top_of(input, old->second).text("IC") == "NC") {
+      support::warn(warnings,
+                    "a SICD may not be compressed, so other software will not read this file as one; "
+                    "nitf-decode to .ntf makes it one again");
     }
     if (!is_resampled(input, old->second, output, product)) continue;
     resampled = true;

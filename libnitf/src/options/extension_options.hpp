@@ -1,12 +1,12 @@
 // The options for JPEG 2000 Part 2.
 #pragma once
 
-#include "nitf-encode/coding_options.hpp"
+#include "options/coding_options.hpp"
 
-namespace apps {
+namespace nitf::options {
 
 std::vector<Option> extension_options();
 /// Refuses them beside a --profile that forbids them.
 j2k::EncodeOptions::Extensions read_extension_options(const Arguments& arguments);
 
-}  // namespace apps
+}  // namespace nitf::options

@@ -1,5 +1,5 @@
 // Strict readers of option values.
-#include "common/arguments.hpp"
+#include "options/arguments.hpp"
 
 #include <fmt/core.h>
 
@@ -7,8 +7,10 @@
 #include <cctype>
 #include <charconv>
 #include <cmath>
+#include "support/ascii.hpp"
+#include "support/text.hpp"
 
-namespace apps {
+namespace nitf::options {
 namespace {
 
 [[noreturn]] void reject(std::string_view option, std::string_view text, std::string_view expected) {
@@ -27,7 +29,8 @@ std::optional<Number> to_number(std::string_view text) {
 }
 
 uint64_t parse_limit(std::string_view text) {
-  const size_t unit = text.empty() ? std::string_view::npos : std::string_view("kmgt").find(lower_case(text).back());
+  const size_t unit =
+      text.empty() ? std::string_view::npos : std::string_view("kmgt").find(support::to_lower(text).back());
   const size_t shift = unit == std::string_view::npos ? 0 : 10 * (unit + 1);
   const auto value = to_number<uint64_t>(text.substr(0, text.size() - (shift != 0)));
   if (!value || *value > UINT64_MAX >> shift) reject("limit", text, "a whole number, which may end in K, M, G or T");
@@ -53,7 +56,7 @@ double parse_number(std::string_view option, std::string_view text) {
 j2k::Rect parse_rectangle(std::string_view option, std::string_view text) {
   constexpr std::string_view kExpected = "X,Y,W,H: four whole numbers, X and Y from 0, W and H from 1";
   std::vector<uint32_t> sides;
-  for (const std::string_view part : split(text, ',')) {
+  for (const std::string_view part : support::split(text, ',')) {
     const auto side = to_number<uint32_t>(part);
     if (!side) reject(option, text, kExpected);
     sides.push_back(*side);
@@ -66,31 +69,23 @@ size_t parse_choice(std::string_view option, std::string_view text, std::initial
   std::string listed;
   size_t index = 0;
   for (const std::string_view choice : choices) {
-    if (lower_case(choice) == lower_case(text)) return index;
+    if (support::to_lower(choice) == support::to_lower(text)) return index;
     listed.append(index == 0 ? "" : index + 1 == choices.size() ? " or " : ", ").append(choice);
     ++index;
   }
   reject(option, text, listed);
 }
 
-std::vector<std::string_view> split(std::string_view text, char separator) {
-  std::vector<std::string_view> parts;
-  for (size_t end = 0; (end = text.find(separator)) != std::string_view::npos; text.remove_prefix(end + 1)) {
-    parts.push_back(text.substr(0, end));
+Arguments::Arguments(std::span<const Option> known, NamedValues given, std::vector<std::string> operands)
+    : operands_(std::move(operands)) {
+  for (auto& entry : given) {
+    const auto option = std::ranges::find(known, entry.first, &Option::long_name);
+    if (option == known.end() || entry.first.empty())
+      throw UsageError(fmt::format("there is no option --{}", entry.first));
+    if (has(entry.first) && !option->repeats && !option->value.empty())
+      throw UsageError(fmt::format("--{} is given more than once", entry.first));
+    options_.push_back(std::move(entry));
   }
-  parts.push_back(text);
-  return parts;
-}
-
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& c : lower) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return lower;
-}
-
-std::string extension_of(std::string_view path) {
-  const size_t dot = path.find_last_of("./");
-  return dot == std::string_view::npos || path[dot] == '/' ? "" : lower_case(path.substr(dot));
 }
 
 bool Arguments::has(std::string_view option) const { return text(option).has_value(); }
@@ -118,7 +113,8 @@ std::optional<int64_t> Arguments::integer(std::string_view option, int64_t least
 std::vector<int64_t> Arguments::integers(std::string_view option, int64_t least, int64_t most) const {
   std::vector<int64_t> values;
   for (const std::string& list : texts(option)) {
-    for (const std::string_view part : split(list, ',')) values.push_back(parse_integer(option, part, least, most));
+    for (const std::string_view part : support::split(list, ','))
+      values.push_back(parse_integer(option, part, least, most));
   }
   return values;
 }
@@ -134,7 +130,7 @@ std::optional<double> Arguments::positive_number(std::string_view option) const 
 std::vector<double> Arguments::numbers(std::string_view option) const {
   std::vector<double> values;
   for (const std::string& list : texts(option)) {
-    for (const std::string_view part : split(list, ',')) values.push_back(parse_number(option, part));
+    for (const std::string_view part : support::split(list, ',')) values.push_back(parse_number(option, part));
   }
   return values;
 }
@@ -189,7 +185,7 @@ std::optional<j2k::Progression> Arguments::progression() const {
 }
 
 std::optional<j2k::Profile> Arguments::profile() const {
-  if (lower_case(text("profile").value_or("")) == "profile-1") return j2k::Profile::profile1;
+  if (support::to_lower(text("profile").value_or("")) == "profile-1") return j2k::Profile::profile1;
   const auto index = choice("profile", {"npje", "epje", "tpje", "lpje", "spje", "profile1"});
   return index ? std::optional(static_cast<j2k::Profile>(*index)) : std::nullopt;
 }
@@ -207,4 +203,4 @@ j2k::Limits Arguments::limits() const {
   return limits;
 }
 
-}  // namespace apps
+}  // namespace nitf::options

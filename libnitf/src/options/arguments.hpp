@@ -1,4 +1,4 @@
-// A tool's command line: what it takes, and what was given.
+// Options by name, with values as text: what a tool, Python, C or GDAL was given.
 #pragma once
 
 #include <cstdint>
@@ -10,10 +10,11 @@
 #include <utility>
 #include <vector>
 
+#include <span>
 #include "j2k/image.hpp"
 #include "j2k/profile.hpp"
 
-namespace apps {
+namespace nitf::options {
 
 /// Wrong usage: the tool exits with 2.
 class UsageError : public std::runtime_error {
@@ -26,31 +27,17 @@ struct Option {
   std::string_view value;  ///< What --help calls the value; empty if it takes none.
   std::string_view help;
   bool repeats = false;
+
+  std::string_view long_name() const { return name.substr(0, name.find(',')); }
 };
 
-inline constexpr Option kImageOption{"image", "N", "the image segment, from 1"};
-inline constexpr Option kWindowOption{"window", "X,Y,W,H", "this area only, in pixels of the input at its full size"};
-inline constexpr Option kReduceOption{"reduce", "N", "halve the size N times"};
-inline constexpr Option kLayersOption{"layers", "N", "keep the first N quality layers"};
-inline constexpr Option kBandsOption{"bands", "A,B,...", "these bands, from 1, in this order"};
-inline constexpr Option kSetOption{"set", "FIELD=VALUE", "set a header or subheader field; may be repeated", true};
-
-struct Example {
-  std::string_view command, purpose;
-};
-
-struct Usage {
-  std::string_view name;      ///< "nitf-decode"
-  std::string_view operands;  ///< "IN OUT" or "FILE...". Their number is checked; "[OUT]" is optional.
-  std::string_view summary;
-  std::vector<Option> options;  ///< Besides those that every tool has.
-  std::vector<Example> examples;
-};
+using NamedValues = std::vector<std::pair<std::string, std::string>>;
 
 /// Options go by their long names, without dashes. A malformed value throws `UsageError`.
 class Arguments {
  public:
-  Arguments(const Usage& usage, int argc, const char* const* argv);
+  /// Throws for an option that is not `known`, or that is given twice and may not be.
+  Arguments(std::span<const Option> known, NamedValues given, std::vector<std::string> operands);
 
   const std::vector<std::string>& operands() const { return operands_; }
   bool has(std::string_view option) const;
@@ -79,25 +66,19 @@ class Arguments {
   std::optional<size_t> image() const;
   std::optional<j2k::Progression> progression() const;
   std::optional<j2k::Profile> profile() const;
+  /// --for gdal.
+  bool for_gdal() const { return choice("for", {"gdal"}).has_value(); }
   /// The defaults, changed by each --limit.
   j2k::Limits limits() const;
 
  private:
-  std::vector<std::pair<std::string, std::string>> options_;
+  NamedValues options_;
   std::vector<std::string> operands_;
 };
-
-/// What --help prints.
-std::string help_text(const Usage& usage);
 
 // For values with a syntax of their own. `option` is named in the message.
 int64_t parse_integer(std::string_view option, std::string_view text, int64_t least, int64_t most);
 double parse_number(std::string_view option, std::string_view text);
 j2k::Rect parse_rectangle(std::string_view option, std::string_view text);
 size_t parse_choice(std::string_view option, std::string_view text, std::initializer_list<std::string_view> choices);
-std::vector<std::string_view> split(std::string_view text, char separator);
-std::string lower_case(std::string_view text);
-/// In lower case, with its dot; empty if the file's name has none.
-std::string extension_of(std::string_view path);
-
-}  // namespace apps
+}  // namespace nitf::options

@@ -1,19 +1,16 @@
-#include "nitf-encode/extension_options.hpp"
+#include "options/extension_options.hpp"
 
 #include <algorithm>
 #include <cctype>
 
+#include "support/ascii.hpp"
 #include "support/fail.hpp"
+#include "support/text.hpp"
 
-namespace apps {
+namespace nitf::options {
 namespace {
 
 using Extensions = j2k::EncodeOptions::Extensions;
-
-std::string upper_case(std::string text) {
-  for (char& letter : text) letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
-  return text;
-}
 
 /// X,Y,W,H[,SHIFT]
 Extensions::Region parse_region(std::string_view option, std::string_view text, bool ellipse) {
@@ -69,9 +66,9 @@ Extensions read_extension_options(const Arguments& arguments) {
   if (arguments.has("dc-offset")) extensions.dc_offsets = arguments.numbers("dc-offset");
   extensions.deadzone = arguments.positive_number("deadzone").value_or(0);
   if (arguments.choice("kernel", {"haar", "2-6", "5-3", "13-7", "9-7"}))
-    extensions.kernel = lower_case(arguments.text("kernel").value_or(""));
-  extensions.splits = upper_case(arguments.text("splits").value_or(""));
-  extensions.sub_splits = upper_case(arguments.text("sub-splits").value_or(""));
+    extensions.kernel = support::to_lower(arguments.text("kernel").value_or(""));
+  extensions.splits = support::to_upper(arguments.text("splits").value_or(""));
+  extensions.sub_splits = support::to_upper(arguments.text("sub-splits").value_or(""));
   if (const auto side = arguments.text("overlap")) extensions.overlap = parse_integer("overlap", *side, 1, 32768);
   extensions.tile_overlap = arguments.has("tile-overlap");
   extensions.trellis = arguments.has("trellis");
@@ -84,4 +81,4 @@ Extensions read_extension_options(const Arguments& arguments) {
   return extensions;
 }
 
-}  // namespace apps
+}  // namespace nitf::options

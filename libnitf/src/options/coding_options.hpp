@@ -1,10 +1,11 @@
 // The flags that steer the encoder.
 #pragma once
 
-#include "common/arguments.hpp"
 #include "j2k/encode.hpp"
+#include "j2k/repack.hpp"
+#include "options/arguments.hpp"
 
-namespace apps {
+namespace nitf::options {
 
 /// For the tool's `Usage`.
 std::vector<Option> coding_options();
@@ -12,4 +13,7 @@ std::vector<Option> coding_options();
 /// All of them but --roi-mask, which names a file.
 j2k::EncodeOptions read_coding_options(const Arguments& arguments);
 
-}  // namespace apps
+/// --precincts, --sop, --eph, --no-sop, --no-eph, --tile-parts and --merge-layers.
+j2k::Packaging read_packaging(const Arguments& arguments);
+
+}  // namespace nitf::options

@@ -1,13 +1,15 @@
-#include "nitf-encode/coding_options.hpp"
+#include "options/coding_options.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <charconv>
 
-#include "nitf-encode/extension_options.hpp"
+#include "options/extension_options.hpp"
+#include "support/ascii.hpp"
+#include "support/text.hpp"
 
-namespace apps {
+namespace nitf::options {
 namespace {
 
 using Options = j2k::EncodeOptions;
@@ -29,15 +31,15 @@ j2k::Progression parse_progression(std::string_view option, std::string_view tex
 
 /// N or WxH.
 Options::Size parse_size(std::string_view option, std::string_view text) {
-  const std::string lower = lower_case(text);
-  const std::vector<std::string_view> sides = split(lower, 'x');
+  const std::string lower = support::to_lower(text);
+  const std::vector<std::string_view> sides = support::split(lower, 'x');
   if (sides.size() > 2) Setting{option, "", text}.reject("N or WxH");
   return {static_cast<uint32_t>(parse_integer(option, sides.front(), 1, INT32_MAX)),
           static_cast<uint32_t>(parse_integer(option, sides.back(), 1, INT32_MAX))};
 }
 
 Options::Offset parse_offset(std::string_view option, std::string_view text, int64_t most) {
-  const std::vector<std::string_view> parts = split(text, ',');
+  const std::vector<std::string_view> parts = support::split(text, ',');
   if (parts.size() != 2) Setting{option, "", text}.reject("X,Y");
   return {static_cast<uint32_t>(parse_integer(option, parts[0], 0, most)),
           static_cast<uint32_t>(parse_integer(option, parts[1], 0, most))};
@@ -46,7 +48,7 @@ Options::Offset parse_offset(std::string_view option, std::string_view text, int
 uint8_t parse_block_style(const Setting& setting) {
   if (setting.value.find_first_not_of("0123456789") == std::string_view::npos) return setting.integer(0, 63);
   unsigned style = 0;
-  for (const std::string_view word : split(setting.value, ',')) {
+  for (const std::string_view word : support::split(setting.value, ',')) {
     style |=
         1U << parse_choice(setting.option, word, {"bypass", "reset", "terminate", "causal", "predictable", "segmark"});
   }
@@ -54,7 +56,7 @@ uint8_t parse_block_style(const Setting& setting) {
 }
 
 Options::ProgressionChange parse_change(const Setting& setting) {
-  const std::vector<std::string_view> parts = split(setting.value, ',');
+  const std::vector<std::string_view> parts = support::split(setting.value, ',');
   if (parts.size() != 6) setting.reject("R0,C0,L1,R1,C1,ORDER");
   const auto number = [&](size_t index, int most) {
     return Setting{setting.option, "", parts[index]}.integer(index > 1, most);
@@ -102,7 +104,8 @@ bool apply(const Setting& setting, Options::Coding& coding) {
   } else if (setting.name == "precincts") {
     std::vector<Options::Size>& sizes = coding.precincts.emplace();
     if (setting.value == "none") return true;
-    for (const std::string_view size : split(setting.value, ',')) sizes.push_back(parse_size(setting.option, size));
+    for (const std::string_view size : support::split(setting.value, ','))
+      sizes.push_back(parse_size(setting.option, size));
   } else if (setting.name == "wavelet") {
     coding.reversible = parse_choice(setting.option, setting.value, {"5-3", "9-7"}) == 0;
   } else if (setting.name == "step") {
@@ -185,6 +188,11 @@ void read_quality(const Arguments& arguments, Options& options) {
   }
 }
 
+std::optional<Options::TileParts> read_tile_parts(const Arguments& arguments) {
+  const auto index = arguments.choice("tile-parts", {"one", "resolution", "layer", "component"});
+  return index ? std::optional(static_cast<Options::TileParts>(*index)) : std::nullopt;
+}
+
 void read_structure(const Arguments& arguments, Options& options) {
   if (const auto text = arguments.text("tile")) {
     options.tile = *text == "0" || *text == "none" ? Options::Size{} : parse_size("tile", *text);
@@ -192,9 +200,7 @@ void read_structure(const Arguments& arguments, Options& options) {
   if (const auto text = arguments.text("offset")) options.image_offset = parse_offset("offset", *text, INT32_MAX);
   if (const auto text = arguments.text("tile-offset"))
     options.tile_offset = parse_offset("tile-offset", *text, INT32_MAX);
-  if (const auto index = arguments.choice("tile-parts", {"one", "resolution", "layer", "component"})) {
-    options.tile_parts = static_cast<Options::TileParts>(*index);
-  }
+  options.tile_parts = read_tile_parts(arguments);
   options.tlm = !arguments.has("no-tlm");
   options.plt = !arguments.has("no-plt");
   options.plm = arguments.has("plm");
@@ -269,4 +275,17 @@ j2k::EncodeOptions read_coding_options(const Arguments& arguments) {
   return options;
 }
 
-}  // namespace apps
+j2k::Packaging read_packaging(const Arguments& arguments) {
+  arguments.allow_one_of({"sop", "no-sop"});
+  arguments.allow_one_of({"eph", "no-eph"});
+  j2k::Packaging packaging{.tile_parts = read_tile_parts(arguments),
+                           .merged_layers = static_cast<int>(arguments.integer("merge-layers", 1, 65535).value_or(0))};
+  if (arguments.has("sop") || arguments.has("no-sop")) packaging.sop = arguments.has("sop");
+  if (arguments.has("eph") || arguments.has("no-eph")) packaging.eph = arguments.has("eph");
+  Options::Coding coding;
+  if (const auto text = arguments.text("precincts")) apply({"precincts", "precincts", *text}, coding);
+  packaging.precincts = coding.precincts;
+  return packaging;
+}
+
+}  // namespace nitf::options

@@ -1,0 +1,23 @@
+#pragma once
+// What plain GDAL, with its OpenJPEG driver, does not read. Each function gives the reason, or nothing.
+
+#include <string>
+
+#include "j2k/image.hpp"
+#include "nitf/fields.hpp"
+
+namespace nitf::product {
+
+std::string gdal_obstacle(const j2k::ImageInfo& codestream);
+/// Only what the subheader adds: masks, and RPCs that need ICHIPB.
+std::string gdal_obstacle(const Header& subheader);
+
+/// Throws `request` for samples that it does not read as JPEG 2000 in any form.
+void require_gdal_samples(const j2k::RasterInfo& raster);
+
+/// Keeps the first reason.
+inline void note_obstacle(std::string& first, std::string reason) {
+  if (first.empty()) first = std::move(reason);
+}
+
+}  // namespace nitf::product
