@@ -39,7 +39,7 @@ if(NITFKIT_NITF AND NITFKIT_APPS)
   find_program(NITFKIT_PYTHON3 python3 HINTS /usr/bin)
   if(NITFKIT_PYTHON3 AND NOT CMAKE_CROSSCOMPILING)
     if(NITFKIT_PYTHON)
-      list(APPEND tools nitf-ingest)
+      list(APPEND tools nitf-ingest nitf-search)
     endif()
     list(JOIN tools " " tools)
     install(CODE "execute_process(COMMAND \"${NITFKIT_PYTHON3}\" \"${PROJECT_SOURCE_DIR}/scripts/make_manuals.py\"

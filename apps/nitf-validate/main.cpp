@@ -62,8 +62,8 @@ void run(Tool& tool) {
     try {
       result = nitf::validate(tool.open(name), options, tool.execution());
     } catch (const j2k::Error& error) {
-      if (error.kind() == j2k::ErrorKind::io) {
-        // It says nothing of the file, which is therefore not called invalid.
+      if (error.kind() == j2k::ErrorKind::io && nitf::is_url(name)) {
+        // A failure of the network says nothing of the file, which is therefore not called invalid.
         tool.say(nitf::jobs::Level::error, error.what());
         if (tool.has("json")) tool.print(nitf::unchecked_json(tool.input_name(), error.what()) + '\n');
         continue;

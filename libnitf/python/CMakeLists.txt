@@ -1,4 +1,4 @@
-# The module `nitfkit`, and nitf-ingest on top of it. Both work from the build tree: python/ and bin/.
+# The module `nitfkit`, and nitf-ingest and nitf-search on top of it. All work from the build tree: python/ and bin/.
 
 # Debian's NumPy and Dask belong to its own interpreter, whichever python3 comes first on the path.
 if(NOT Python3_EXECUTABLE AND EXISTS /usr/bin/python3)
@@ -20,9 +20,9 @@ target_link_options(nitfkit_python PRIVATE LINKER:--exclude-libs,ALL)
 target_compile_options(nitfkit_python PRIVATE -O0)
 install(TARGETS nitfkit_python DESTINATION ${NITFKIT_INSTALL_PYTHONDIR}/nitfkit)
 
-foreach(folder ${CMAKE_CURRENT_SOURCE_DIR}/nitfkit ${PROJECT_SOURCE_DIR}/scripts/nitfkit_ingest)
+foreach(folder ${CMAKE_CURRENT_SOURCE_DIR}/nitfkit ${CMAKE_CURRENT_SOURCE_DIR}/nitfkit_ingest)
   cmake_path(GET folder FILENAME package)
-  file(GLOB files CONFIGURE_DEPENDS ${folder}/*.py ${folder}/*.pyi ${folder}/py.typed ${folder}/*.html)
+  file(GLOB files CONFIGURE_DEPENDS ${folder}/*.py ${folder}/*.pyi ${folder}/py.typed ${folder}/*.html ${folder}/*.json)
   file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/python/${package})
   foreach(file ${files})
     cmake_path(GET file FILENAME name)
@@ -38,8 +38,8 @@ file(WRITE ${record}/entry_points.txt "[xarray.backends]\nnitfkit = nitfkit._xar
 install(DIRECTORY ${record} DESTINATION ${NITFKIT_INSTALL_PYTHONDIR})
 
 # The launcher finds the packages by a path from its own folder, so a prefix can be moved.
-function(nitfkit_launcher output packages)
-  set(launcher ${PROJECT_SOURCE_DIR}/scripts/nitf-ingest)
+function(nitfkit_launcher tool output packages)
+  set(launcher ${PROJECT_SOURCE_DIR}/scripts/${tool})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${launcher})
   file(READ ${launcher} text)
   string(REPLACE "../build/python" ${packages} text "${text}")
@@ -47,11 +47,13 @@ function(nitfkit_launcher output packages)
   file(GENERATE OUTPUT ${output} CONTENT "${text}"
     FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 endfunction()
-nitfkit_launcher(${PROJECT_BINARY_DIR}/bin/nitf-ingest ../python)
 cmake_path(ABSOLUTE_PATH NITFKIT_INSTALL_PYTHONDIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE packages)
 cmake_path(RELATIVE_PATH packages BASE_DIRECTORY ${CMAKE_INSTALL_FULL_BINDIR})
-nitfkit_launcher(${CMAKE_CURRENT_BINARY_DIR}/nitf-ingest ${packages})
-install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/nitf-ingest TYPE BIN)
+foreach(tool nitf-ingest nitf-search)
+  nitfkit_launcher(${tool} ${PROJECT_BINARY_DIR}/bin/${tool} ../python)
+  nitfkit_launcher(${tool} ${CMAKE_CURRENT_BINARY_DIR}/${tool} ${packages})
+  install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/${tool} TYPE BIN)
+endforeach()
 
 # Under /usr/local, Debian's Python looks only in a folder that is named for its version.
 set(release ${Python3_VERSION_MAJOR}.${Python3_VERSION_MINOR})

@@ -36,5 +36,5 @@ def test_a_cut_file_keeps_as_much_as_openjpeg_does(data, tmp_path):
     run("opj_decompress", "-allow-partial", "-i", path, "-o", tmp_path / "peer.raw")
     wanted = np.fromfile(tmp_path / "peer.raw", "u1")
     assert np.array_equal(decoded(path, tmp_path, status=3), wanted)
-    run("nitf-repack", path, repaired, "--repair")
+    run("nitf-repack", path, repaired, "--repair", status=3)
     assert np.array_equal(decoded(repaired, tmp_path), wanted)

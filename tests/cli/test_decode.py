@@ -190,7 +190,7 @@ def test_a_cut_codestream_exits_3_with_output(scene, tmp_path):
 
 @pytest.mark.parametrize("output, options, status, message", [
     ("a.tif", ["--window", "190,0,20,20"], 1, "outside"), ("a.pgx", ["--window", "900,900,5,5"], 1, "outside"),
-    ("a.ntf", ["--window", "900,900,5,5"], 1, "outside"), ("a.png", ["--reduce", "4"], 1, "reduc"),
+    ("a.ntf", ["--window", "900,900,5,5"], 1, "outside"), ("a.png", ["--reduce", "40"], 1, "reduc"),
     ("a.tif", ["--bands", "4"], 1, "band"), ("a.tif", ["--image", "2"], 1, "no image 2"),
     ("a.pgm", [], 1, "--bands"), ("a.bmp", [], 2, ".tif"), ("a.tif", ["--window", "1,2,3"], 2, "--window")])
 def test_refusals_say_why_and_leave_nothing(scene, output, options, status, message, tmp_path):

@@ -245,9 +245,9 @@ def test_location(encode, tmp_path, system, transform, icords, tolerance, raster
 
 @pytest.mark.parametrize("system, name", [
     ("EPSG:3857", "Pseudo-Mercator"), ("EPSG:26711", "NAD27"), ("EPSG:4230", "ED50")])
-def test_other_systems_are_named_and_left_out(encode, tmp_path, system, name):
+def test_other_systems_are_named_and_placed_by_corners(encode, tmp_path, system, name):
     path = encode(save(tmp_path / "a.tif", GREY, system=system, transform=(10, 0.1, 0, 50, 0, -0.1)))
-    assert name in encode.said and "IGEOLO" not in fields(path)
+    assert name in encode.said and "IGEOLO" in fields(path)
 
 
 def test_tie_points_give_the_corners(encode, tmp_path):
@@ -306,11 +306,10 @@ def test_markings_survive_other_formats(encode, tmp_path):
         assert "unclassified" not in encode.said
     for name in ("marked.png", "marked.pgm"):
         run("nitf-decode", tmp_path / "marked.ntf", tmp_path / name)
-        assert "SECRET" in refused(encode, tmp_path / name)
-        assert fields(encode(tmp_path / name, "--set", "FSCLAS=S", "--set", "FSCLSY=US"))["ISCLAS"] == "S"
+        assert fields(encode(tmp_path / name))["ISREL"] == "USA <&> GBR"
     bare = encode(tmp_path / "marked.ntf", name="out.j2k")
     assert b"SECRET" in bare.read_bytes() and "SECRET" in encode.said
-    assert "SECRET" in refused(encode, bare) and "SECRET" in refused(encode, bare, "--wrap")
+    assert fields(encode(bare))["ISCLAS"] == fields(encode(bare, "--wrap"))["ISCLAS"] == "S"
 
 
 def test_masks_are_inherited(encode, tmp_path):

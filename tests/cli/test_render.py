@@ -190,7 +190,7 @@ def test_the_marking_survives(tmp_path, option):
 
 
 @pytest.mark.parametrize("arguments, status, words", [
-    ("a.ntf --render", 2, "nitf-encode"), ("a.png --thumbnail 0", 2, "thumbnail"), ("a.jpg --bands 1,1", 2, "one band"),
+    ("a.png --cog", 2, "TIFF"), ("a.png --thumbnail 0", 2, "thumbnail"), ("a.jpg --bands 1,1", 2, "one band"),
     ("a.png --thumbnail 9 --reduce 1", 2, "--reduce"), ("a.png --compose --image 1", 2, "--image"),
     ("a.png --stretch 5,5", 2, "different"), ("a.png --compose --window 2,2,3,3", 1, "4 x 4"),
     ("a.png --thumbnail 2 --window 2,2,3,3", 1, "4 x 4"), ("a.png --compose --bands 2", 1, "band")])

@@ -204,8 +204,8 @@ def test_bare_codestreams_and_jp2(tmp_path):
 def test_jp2_boxes_in_a_nitf_keep_their_colours(data, tmp_path, name, size):
     """sYCC with its channels reordered, an ICC profile and a palette."""
     source = assemble(tmp_path / "in.ntf", image((data / f"iso-15444-4/{name}.jp2").read_bytes(), *size))
-    assert np.array_equal(openjpeg(repack(source, "out.ntf", "--reduce", "2", "--grid", "shrink")),
-                          openjpeg(source, "-r", "2"))
+    wanted = openjpeg(source)[:, ::4, ::4] if name == "file9" else openjpeg(source, "-r", "2")  # Indexes are picked.
+    assert np.array_equal(openjpeg(repack(source, "out.ntf", "--reduce", "2", "--grid", "shrink")), wanted)
 
 
 def test_a_palette_outlives_its_jp2_boxes(data, tmp_path):
@@ -242,7 +242,7 @@ def test_the_readable_part_of_a_cut_file_becomes_a_valid_one(small):
 
 
 @pytest.mark.parametrize("options, status, words", [
-    ("--window 290,0,20,20", 1, "outside the image"), ("--reduce 4", 1, "3"), ("--bands 2", 1, "band"),
+    ("--window 290,0,20,20", 1, "outside the image"), ("--reduce 40", 1, "40"), ("--bands 2", 1, "band"),
     ("--image 2", 1, "no image 2"), ("--lonlat 1,2,3,4", 1, "needs a location"), ("--set NROWS=5", 1, "derived"),
     ("--window 1,1,1,1 --reduce 2", 1, "pixel"), ("--lonlat 1,4,3,2", 2, "SOUTH"), ("--rset --reduce 1", 2, "--rset"),
 ])

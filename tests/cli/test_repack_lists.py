@@ -16,7 +16,7 @@ def plain(tmp_path):
 def cut(source, content, status=0):
     (source.parent / "list.csv").write_bytes(content.encode() if isinstance(content, str) else content)
     folder = repack(source, "chips", "--windows", source.parent / "list.csv", status=status)
-    return {path.name: parts(path).image[0][1] for path in folder.glob("*")}
+    return {path.name: parts(path).image[0][1] for path in folder.glob("*") if path.name != "index.geojson"}
 
 
 @pytest.mark.parametrize("content", [

@@ -80,7 +80,7 @@ def test_gdal_npje(picture, tmp_path, profile):
     finding, = report["findings"]  # OpenJPEG lists tile indexes, which Table D-13 leaves out.
     assert (finding["rule"], finding["found"], finding["wanted"]) == ("tlm-form", "0x50", "0x40 in NPJE")
     assert path.read_bytes()[finding["offset"]] == 0x50
-    assert rules(validated("--profile", "epje", path, status=1)[0]) == {"progression", "tile-parts"}
+    assert rules(validated("--profile", "epje", path, status=1)[0]) == {"progression", "tile-parts", "tile-part-count"}
 
 
 def test_deep_finds_what_only_decoding_can(picture, tmp_path):

@@ -10,6 +10,7 @@ from ._errors import (DamageWarning, Error, InputOutputError, LimitError, Malfor
                       TruncatedError, UnsupportedError, collect_warnings)
 from ._file import File, open
 from ._image import Image
+from ._search import search
 from ._segment import Segment, Tres, add_tre_definitions
 from ._validate import Finding, Validation, validate
 from ._write import decode, encode, repack
@@ -18,7 +19,7 @@ __version__: str = _core.version
 __all__ = [
     "DamageWarning", "Error", "File", "Finding", "Image", "InputOutputError", "LimitError", "MalformedError",
     "NitfWarning", "RequestError", "Segment", "Tres", "TruncatedError", "UnsupportedError", "Validation",
-    "add_tre_definitions", "collect_warnings", "decode", "encode", "open", "repack", "validate"]
+    "add_tre_definitions", "collect_warnings", "decode", "encode", "open", "repack", "search", "validate"]
 
 # Tracebacks and pickles then use the names that are promised.
 for _name in __all__:

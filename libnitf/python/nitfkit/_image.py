@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 from . import _core
-from ._errors import DamageWarning, Error, InputOutputError, RequestError, collect_warnings, report
+from ._errors import Error, InputOutputError, RequestError
 from ._options import as_window, texts_of
+from ._png import png
 from ._segment import Fields, Segment
 from ._source import Handle, Path
 
@@ -152,14 +153,9 @@ class Image(Segment):
         """A PNG that fits `side` pixels. Its text chunk "Warning" holds the image's marking and its file's."""
         if side < 1:
             raise RequestError(f"side cannot be {side!r}")
-        options = texts_of("decode", {"format": "png", "thumbnail": side, "threads": self._handle.options.get("threads")})
-        with collect_warnings() as found:
-            picture = _core.run("decode", options, {"dataset": self._native(), "remote": self._handle.remote})
-        # Nobody expects a thumbnail to hold a location or TREs, so only damage is passed on.
-        for warning in found:
-            if isinstance(warning, DamageWarning):
-                report(str(warning), True)
-        return picture or b""
+        raster = self._native().render({**self._handle.options, "side": side})
+        _, bands, height, width = raster.layout()
+        return png(memoryview(cast(bytes, raster)), bands, height, width, self._meaning["marking"])
 
     def __getitem__(self, key: Any) -> Any:
         import numpy as np

@@ -170,7 +170,7 @@ Dataset::Dataset(j2k::SourcePtr source, const DatasetOptions& options) : state_(
   const j2k::Source& bytes = *state_->source;
   if (!options.raw && !dataset::is_image(bytes)) {
     support::fail(ErrorKind::unsupported, "this is not a NITF, NSIF or JPEG 2000 file, nor a TIFF, PNG, PNM or PGX{}",
-                  bytes.size() == 0 ? ": it is empty" : "");
+                  bytes.size() == 0 ? ": it is empty" : "; nitf-encode takes bare samples with --raw");
   }
   if (!options.raw && is_nitf(bytes)) {
     state_->file = std::make_shared<const File>(File::open(state_->source, options.open.limits));

@@ -18,7 +18,7 @@ using support::fail;
 
 Container container_of(const Session& session) {
   if (const auto index = session.choice("format", {"ntf", "nsf", "j2k", "jp2"})) return static_cast<Container>(*index);
-  const std::string extension = session.supplied.sink ? ".ntf" : support::extension_of(session.operands()[1]);
+  const std::string extension = session.operands()[1].empty() ? ".ntf" : support::extension_of(session.operands()[1]);
   if (extension == ".ntf" || extension == ".nitf") return Container::nitf;
   if (extension == ".nsf" || extension == ".nsif") return Container::nsif;
   if (extension == ".j2k" || extension == ".j2c" || extension == ".jpc" || extension == ".jhc")

@@ -69,7 +69,9 @@ class Tally {
 
   void finish(Session& session, const std::string& name, bool many) const {
     if (files_ == 0) return;
-    session.note_gdal_obstacle(total_.gdal_obstacle);
+    const bool kept_grid =
+        (session.request().reduce > 0 || session.has("rset")) && last_.layers > 0 && !session.has("grid");
+    session.note_gdal_obstacle(total_.gdal_obstacle, kept_grid ? " (--grid shrink changes only the grid)" : "");
     std::string line = many ? counted(files_, "file") + ", " : shape(session);
     if (last_.identical) line += "copied unchanged";
     if (last_.uncompressed) line += "pixels written uncompressed";

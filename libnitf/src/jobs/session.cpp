@@ -94,10 +94,10 @@ void Session::report(const std::vector<std::string>& notes) {
   for (const std::string& message : notes) note(message);
 }
 
-void Session::note_gdal_obstacle(std::string_view reason) {
+void Session::note_gdal_obstacle(std::string_view reason, std::string_view lesser_remedy) {
   if (!reason.empty())
-    note(fmt::format("plain GDAL will refuse or misread the output, since {}; --for gdal writes one that it reads",
-                     reason));
+    note(fmt::format("plain GDAL will refuse or misread the output, since {}; --for gdal writes one that it reads{}",
+                     reason, lesser_remedy));
 }
 
 void run(std::string_view job, Session& session) {

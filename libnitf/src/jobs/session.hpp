@@ -76,7 +76,7 @@ class Session : public options::Arguments {
   void note(std::string_view message) { say(Level::note, message); }
   void detail(std::string_view message) { say(Level::detail, message); }
   /// Names --for gdal, if there is a reason why GDAL would fail on the output.
-  void note_gdal_obstacle(std::string_view reason);
+  void note_gdal_obstacle(std::string_view reason, std::string_view lesser_remedy = {});
 
   Supplied supplied;
   std::function<void(double)> progress;

@@ -154,12 +154,28 @@ void write_rpcs(Header& image, const Geometry& geometry, j2k::Warnings& warnings
     support::warn(warnings, "RPC00B cannot hold this sensor model exactly: it is up to {:.2f} pixels out", error);
 }
 
+/// The same numbers on WGS 84's own UTM zone or graticule, if they mean the same place there, as NAD83's do.
+Geometry on_wgs84_if_alike(const Geometry& surface) {
+  const std::optional<MapTransform> map = surface.map();
+  if (!map || geo::Plane{map->epsg}.is_built_in()) return surface;
+  const LonLat centre = surface.to_ground({surface.width() / 2.0, surface.height() / 2.0});
+  const int zone = static_cast<int>(std::floor((centre.lon + 180) / 6));
+  std::vector<int> systems{geo::kGeographic};
+  for (const int near : {0, 1, 59})
+    systems.push_back(geo::Plane::of_zone((zone + near) % 60 + 1, centre.lat >= 0).epsg);
+  for (const int epsg : systems) {
+    const std::optional<Geometry> alike =
+        Geometry::of(MapTransform{epsg, map->affine}, surface.width(), surface.height());
+    if (alike && surface.distance_to(*alike) < kLocationTolerance / 10) return *alike;
+  }
+  return surface;
+}
+
 void warn_of_other_system(const Geometry& surface, j2k::Warnings& warnings) {
   const std::optional<MapTransform> map = surface.map();
   const std::optional<geo::Plane> plane = map ? geo::Plane::find(map->epsg, map->wkt) : std::nullopt;
   if (plane && !plane->is_built_in())
-    support::warn(warnings,
-                  "NITF has no place for the coordinate system {}; the image is placed by its corners on WGS 84",
+    support::warn(warnings, "NITF has no place for the coordinate system {}; the image is placed on WGS 84 instead",
                   plane->name());
   if (const auto control = surface.control_points(); control && control->points.size() > 4)
     support::warn(warnings, "NITF has no place for the {} control points; the image is placed by its corners",
@@ -185,11 +201,12 @@ void locate(Header& image, Header& file, const Geometry& geometry, j2k::Warnings
     const auto on_earth = [](LonLat place) { return std::isfinite(place.lon) && std::abs(place.lat) <= 90 + 1e-9; };
     if (!placed.is_on_earth() || !std::ranges::all_of(placed.corners(), on_earth))
       support::fail(j2k::ErrorKind::request, "the image's corners are not places on the Earth");
-    set_corners(image, placed);
-    if (!surface) return;
+    if (!surface) return set_corners(image, placed);
+    const Geometry wanted = on_wgs84_if_alike(*surface);
+    set_corners(image, wanted);
     warn_of_other_system(*surface, warnings);
     // A map that was only worked out from corners is not claimed to be one unless they need it.
-    add_finer_form(image, file, *surface, Geometry::State::of(*surface).basis == Geometry::State::Basis::map, warnings);
+    add_finer_form(image, file, wanted, Geometry::State::of(*surface).basis == Geometry::State::Basis::map, warnings);
   });
   if (Geometry::State::of(geometry).sensor) attempt("the RPCs are", [&] { write_rpcs(image, geometry, warnings); });
 }

@@ -113,8 +113,15 @@ std::vector<std::string> comments_for(const Job& job, const Cut& cut, const Tile
 // An input without a J2KLRA gets one where an encoding was asked for, or where its layer rates cost nothing to find.
 void supply_j2klra(Header& subheader, const Header& before, const Job& job, const Cut& cut) {
   const j2k::ImageInfo& info = cut.info();
-  if (cut.is_compressed_again()) subheader.remove_tres("J2KLRA");
-  const bool is_wanted = info.layers == 1 || job.options.profile || cut.is_compressed_again();
+  j2k::Warnings unused;
+  const auto record = geo::find_record(subheader, "J2KLRA", unused);
+  const bool is_untrue = record && (record->integer("NLAYERS_O") < std::min(info.layers, 999) ||
+                                    record->integer("NLEVELS_O") < info.levels);
+  if (is_untrue && !cut.is_compressed_again())
+    support::warn(job.result.warnings,
+                  "J2KLRA counts fewer layers or levels than the codestream has, so it is written anew");
+  if (is_untrue || cut.is_compressed_again()) subheader.remove_tres("J2KLRA");
+  const bool is_wanted = info.layers == 1 || job.options.profile || is_untrue || cut.is_compressed_again();
   if (info.high_throughput || subheader.find_tre("J2KLRA") || !is_wanted) return;
   if (!j2k::extension_names(info.rsiz).empty()) return;
   check_layer_count(info.layers, job.options.profile, job.result.warnings);

@@ -1,5 +1,6 @@
 #include "security/file_marking.hpp"
 
+#include "header/access.hpp"
 #include "support/fail.hpp"
 
 namespace nitf::security {
@@ -25,8 +26,9 @@ void cover_segments(File& file, bool stated, j2k::Warnings& warnings) {
       if (level_of(segment.subheader) <= level_of(file.header)) continue;
       const Marking marking(segment.subheader);
       if (stated) {
-        support::fail(j2k::ErrorKind::request, "FSCLAS={} is below a segment that is marked {}; set that too",
-                      file.header.text("FSCLAS"), marking.to_string());
+        support::fail(j2k::ErrorKind::request, "FSCLAS={} is below a segment that is marked {} ({}={}); set that too",
+                      file.header.text("FSCLAS"), marking.to_string(), security_field(segment.subheader, "CLAS")->name,
+                      marking.fields().at("CLAS"));
       }
       if (!Marking(file.header).restricts()) copy_security(segment.subheader, file.header);
       file.header.set("FSCLAS", marking.fields().at("CLAS"));

@@ -52,7 +52,9 @@ void expect(const std::string& bytes, const std::string& rule, const std::string
   const j2k::Findings findings = check(bytes);
   std::string all;
   for (const j2k::Finding& finding : findings) all += finding.rule + ": " + finding.message + '\n';
-  INFO("wanted " << rule << " on " << field << ", and found\n" << all);
+  INFO("wanted " << (severity == j2k::Severity::error ? "error " : "finding ") << rule << " on " << field
+                 << ", and found\n"
+                 << all);
   CHECK(std::ranges::any_of(findings, [&](const j2k::Finding& finding) {
     return finding.rule == rule && finding.field == field && finding.severity == severity && !finding.clause.empty();
   }));

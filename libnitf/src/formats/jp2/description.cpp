@@ -8,6 +8,7 @@
 #include "header/field_value.hpp"
 #include "j2k/inspect.hpp"
 #include "security/remarks.hpp"
+#include "support/fail.hpp"
 #include "support/text.hpp"
 
 namespace nitf::formats {
@@ -102,7 +103,7 @@ void read_jp2_colours(const j2k::Image& image, const j2k::Jp2* jp2, Description&
   Roles colours = jp2 ? colours_of_space(*jp2) : Roles{};
   if (colours.empty() && bands >= 3 && (bands == 3 || image.info().colour_transform)) {
     colours = kRgb;
-    description.colours_guessed = !image.info().colour_transform;
+    description.colours_guessed = true;
   }
   if (jp2 && !jp2->colours.empty()) description.icc_profile = jp2->colours[0].icc;
   if (jp2 && !jp2->palette.empty()) {
@@ -139,6 +140,11 @@ Capacity describe_in_coding(const Description& image, j2k::EncodeOptions& coding
     std::ranges::replace_if(
         marking, [](char c) { return !support::is_printable(c); }, '?');
     coding.main.comments.push_back({marking});
+    if (!coding.jp2)
+      support::warn(
+          warnings,
+          "a bare codestream has only a comment for the security marking, which other programs do not show. {}",
+          marking);
   }
   if (!coding.jp2) {
     const bool shows_colours = starts_with(image, kRgb) && image.bands.size() == 3;

@@ -9,6 +9,7 @@
 
 #include "formats/geotiff/location.hpp"
 #include "formats/raster_file.hpp"
+#include "formats/roles.hpp"
 #include "formats/tiff/metadata.hpp"
 #include "j2k/detail/expansion.hpp"
 #include "j2k/detail/sample_type.hpp"
@@ -80,7 +81,11 @@ class TiffFile final : public RasterFile {
     read_tiff_colours(tiff, by_rgba_, description, warnings);
     georeference = read_geotiff(tiff, warnings);
     const Items items = read_tiff_items(tiff);
+    const bool is_rgb = starts_with(description, kRgb);
     apply_items(items, description);
+    // GDAL writes any three bytes as RGB, and then notes that their colours were never given.
+    if (is_rgb && description.bands.size() == 3 && roles_of(description) == Roles(3, Role::none))
+      guess_colours(description);
     for (size_t band = 0; complex_integers_ && band < description.bands.size(); ++band)
       description.bands[band].role = band % 2 ? Role::quadrature : Role::in_phase;
     fill_ = description.no_data.value_or(0);

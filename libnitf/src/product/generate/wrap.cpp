@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include <numeric>
 #include "formats/jp2/description.hpp"
 #include "formats/roles.hpp"
 #include "header/field_value.hpp"
@@ -50,7 +51,9 @@ void describe_layers(Header& subheader, const j2k::Image& image, bool boxed, j2k
   const j2k::CodestreamReport report = j2k::inspect(image);
   support::append(warnings, report.warnings);
   std::vector<double> rates(std::max<size_t>(info.layers, report.bytes_by_layer.size()));
-  uint64_t bytes = info.codestream.length;
+  // In a JPX, the length may be that of the first fragment only.
+  uint64_t bytes = std::max(info.codestream.length,
+                            std::accumulate(report.bytes_by_layer.begin(), report.bytes_by_layer.end(), uint64_t{0}));
   for (size_t layer = rates.size(); layer-- > 0;) {
     rates[layer] = static_cast<double>(bytes) * per_byte;
     if (layer < report.bytes_by_layer.size()) bytes -= std::min(bytes, report.bytes_by_layer[layer]);

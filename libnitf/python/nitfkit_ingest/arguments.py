@@ -18,7 +18,7 @@ Examples:
   nitf-ingest /shared/deliveries /shared/library --scheduler tcp://head:8786
       the same work on a Dask cluster
 
-A SOURCE is a folder, a file, a pipe (- is standard input) or an http(s) URL.
+A SOURCE is a folder, a file, a pipe (- is standard input), an http(s) URL, or an s3 object or prefix.
 Exit status: 0 done, 1 a file failed (the others were ingested), 2 wrong usage, 3 a new file is damaged."""
 PROFILES = ("npje", "epje", "tpje", "lpje", "spje", "profile1")
 LIMITS = ("pixels", "tiles", "components", "packets", "box_depth", "tre_loop", "memory")
@@ -49,11 +49,14 @@ def limit(text: str) -> tuple[str, int]:
     return match[1], min(int(match[2]) << 10 * " KMGT".index(match[3].upper() or " "), 2**64 - 1)
 
 
+def help_formatter(prog: str) -> argparse.HelpFormatter:
+    return argparse.RawDescriptionHelpFormatter(prog, max_help_position=26, width=100)
+
+
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="nitf-ingest", usage="%(prog)s [OPTIONS] SOURCE... LIBRARY", description=DESCRIPTION, epilog=EPILOGUE,
-        add_help=False, allow_abbrev=False,
-        formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(prog, max_help_position=26, width=100))
+        add_help=False, allow_abbrev=False, formatter_class=help_formatter)
     parser.add_argument("operands", nargs="*", help=argparse.SUPPRESS)
     add = parser.add_argument_group("What to make").add_argument
     add("--epje", action="store_true", help="add a copy in the EPJE encoding")
@@ -62,6 +65,14 @@ def parse() -> argparse.Namespace:
     add("--profile", metavar="NAME", type=lambda name: name.lower().replace("-", ""), choices=PROFILES,
         help="validate against npje, epje, tpje, lpje, spje or profile1 (default: what each file claims)")
     add("--deep", action="store_true", help="also decode everything when validating")
+    add("--for", metavar="gdal", dest="reader", choices=["gdal"],
+        help="make copies that plain GDAL reads, and add one if it does not read the original")
+    ground = parser.add_argument_group("Footprints of images with a sensor model")
+    add = ground.add_mutually_exclusive_group().add_argument
+    add("--height", metavar="METRES", type=float, help="the ground's height above the ellipsoid")
+    add("--dem", metavar="FILE", type=os.path.abspath, help="a terrain model instead")
+    ground.add_argument("--dem-heights", metavar="KIND", choices=["geoid", "ellipsoid"],
+                        help="what its heights are above: geoid or ellipsoid (default: as it says)")
     add = parser.add_argument_group("How to run").add_argument
     add("--exclude", metavar="PATTERN", action="append", default=[],
         help="in folders, skip names that match this pattern; may be repeated")
@@ -78,7 +89,11 @@ def parse() -> argparse.Namespace:
         help="read more TRE definitions from FOLDER; may be repeated")
     add("--timeout", metavar="SECONDS", type=seconds, default=30,
         help="give up on a silent server after this long (default: 30)")
-    add("--retries", metavar="N", type=count, help="try a failed request N more times (default: 3)")
+    add("--retries", metavar="N", type=count, help="try a failed request N more times (default: 6)")
+    add("--header-file", metavar="FILE", type=os.path.abspath, help="send its lines as HTTP headers")
+    add("--no-version-check", action="store_true", help="go on if the ETag changes between requests")
+    add("--s3-endpoint", metavar="URL", help="a store other than Amazon's")
+    add("--s3-unsigned", action="store_true", help="read a public bucket without credentials")
     add("-h", "--help", action="help", help="print this help")
     add("--version", action="version", version=f"nitf-ingest (nitfkit) {nitfkit.__version__}", help="print the version")
     words = sys.argv[1:]

@@ -11,18 +11,14 @@ import nitfkit
 
 from .arguments import parse
 from .library import LibraryError
-from .publish import COPIES, publish
+from .publish import publish
 from .runners import on_cluster, on_threads
 from .sources import Finder
-from .work import Outcome, Settings, readable
+from .terminal import printable
+from .work import Outcome, Settings, describe_again
 
 BAR_WIDTH = 30
-STATUSES = ("added", "updated", "duplicate", "unchanged", "failed")
-CONTROLS = {code: f"\\x{code:02x}" for code in (*range(0x20), *range(0x7f, 0xa0))}
-
-
-def printable(text: str) -> str:
-    return readable(text).translate(CONTROLS)
+STATUSES = ("added", "updated", "duplicate", "unchanged", "skipped", "failed")
 
 
 def say(subject: str, message: str) -> None:
@@ -72,14 +68,16 @@ class Report:
 def run(arguments: argparse.Namespace) -> int:
     settings = Settings(
         os.path.realpath(arguments.library), os.urandom(8).hex(), arguments.sync, arguments.overwrite,
-        [kind for kind in COPIES if getattr(arguments, kind)], arguments.thumbnail, arguments.profile, arguments.deep,
-        arguments.tre_path, {"limits": dict(arguments.limit), "timeout": arguments.timeout,
-                             "retries": arguments.retries, "cache_bytes": 0})
+        [kind for kind in ("epje", "rset") if getattr(arguments, kind)] + ([arguments.reader] if arguments.reader else []),
+        arguments.thumbnail, arguments.profile, arguments.deep, arguments.tre_path,
+        {"limits": dict(arguments.limit), "cache_bytes": 0, "check_version": not arguments.no_version_check,
+         **{name: getattr(arguments, name) for name in ("timeout", "retries", "header_file", "s3_endpoint", "s3_unsigned")}},
+        {name: getattr(arguments, name) for name in ("height", "dem", "dem_heights")}, bool(arguments.reader))
     for folder in settings.tre_paths:
         nitfkit.add_tre_definitions(folder)
     library, report = settings.library(), Report(arguments.quiet, arguments.verbose)
     with library.running():
-        sources = Finder(settings.root, arguments.exclude).find(arguments.sources)
+        sources = Finder(settings.root, arguments.exclude, settings.open_options).find(arguments.sources)
         if arguments.scheduler:
             outcomes = on_cluster(sources, settings, arguments.scheduler, arguments.timeout)
         else:
@@ -88,8 +86,11 @@ def run(arguments: argparse.Namespace) -> int:
             with contextlib.closing(outcomes):
                 for outcome in outcomes:
                     report.add(outcome, len(sources))
+            outdated = publish(library)[1]
+            for digest in outdated:
+                report.add(describe_again(digest, settings), len(sources) + len(outdated))
         finally:  # An interrupted run still shows what it did.
-            report.finish(arguments.library, publish(library))
+            report.finish(arguments.library, publish(library)[0])
     return report.status()
 
 

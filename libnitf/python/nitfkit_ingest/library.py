@@ -1,20 +1,22 @@
 """The library on disk.
 
-Nothing in it is edited in place. Work is done in a run's own folder under tmp/ and then renamed, so a run that is
-killed, or that races another, leaves only whole files and whole items.
+Nothing in it but the index is edited in place. Work is done in a run's own folder under tmp/ and then renamed, so a
+run that is killed, or that races another, leaves only whole files and whole items.
 """
 import contextlib
 import errno
 import fcntl
+import filecmp
 import hashlib
 import json
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
 
 FORMAT, VERSION = "nitfkit-library", 1
+CHANGED = "changed-"
 Json: TypeAlias = dict[str, Any]
 
 
@@ -55,6 +57,26 @@ class Library:
     def record_path(self, source: str) -> Path:
         return self.root / "sources" / f"{hashlib.sha256(os.fsencode(source)).hexdigest()[:32]}.json"
 
+    @contextlib.contextmanager
+    def changing(self, name: str) -> Iterator[None]:
+        """Leaves word for the index that an item's folder or a record, of this name, has changed. It does so before, in
+        case this run is killed, and after, in case another has taken the word up meanwhile."""
+        (self.root / "tmp" / f"{CHANGED}{name}").touch()
+        try:
+            yield
+        finally:
+            (self.root / "tmp" / f"{CHANGED}{name}").touch()
+
+    def write_record(self, source: str, record: Json | None) -> None:
+        path = self.record_path(source)
+        if read_json(path) == record:
+            return
+        with self.changing(path.name):
+            if record:
+                self.write(path, to_json(record))
+            else:
+                path.unlink(missing_ok=True)
+
     def temporary(self) -> Path:
         return self.scratch / os.urandom(8).hex()
 
@@ -91,9 +113,20 @@ class Library:
         new.write_bytes(data)
         self.place(new, path)
 
+    def write_parts(self, path: Path, parts: Iterable[bytes]) -> None:
+        """For a file that may be too large to hold."""
+        new = self.temporary()
+        with new.open("wb") as file:
+            file.writelines(parts)
+        if path.exists() and filecmp.cmp(new, path, shallow=False):
+            new.unlink()
+        else:
+            self.place(new, path)
+
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
         """For changing what runs share. The kernel releases the lock of a run that is killed."""
+        (self.root / "tmp").mkdir(exist_ok=True)
         with open(self.root / "tmp" / "lock", "ab") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             yield
@@ -129,7 +162,6 @@ class Library:
             raise LibraryError("this is a file; the last operand names the library's folder")
         self.root.mkdir(parents=True, exist_ok=True)
         self.check()
-        (self.root / "tmp").mkdir(exist_ok=True)
         with self.locked():
             self.remove_dead_runs()
             self.scratch.mkdir()
