@@ -1,6 +1,5 @@
 #include "bridge.hpp"
 
-#include <fmt/ranges.h>
 
 #include <unistd.h>
 #include <mutex>
@@ -99,24 +98,6 @@ GDALDataType gdal_type(j2k::SampleType type) {
   constexpr const char* kNames[] = {"Byte",   "Int8",  "UInt16",  "Int16",   "UInt32",  "Int32",
                                     "UInt64", "Int64", "Float32", "Float64", "CFloat32"};
   return GDALGetDataTypeByName(kNames[static_cast<size_t>(type)]);
-}
-
-CPLStringList rpc_items(const Rpc& rpc) {
-  CPLStringList items;
-  const std::pair<const char*, double> numbers[] = {
-      {"ERR_BIAS", rpc.error_bias},      {"ERR_RAND", rpc.error_random}, {"LINE_OFF", rpc.line_offset},
-      {"SAMP_OFF", rpc.sample_offset},   {"LAT_OFF", rpc.lat_offset},    {"LONG_OFF", rpc.lon_offset},
-      {"HEIGHT_OFF", rpc.height_offset}, {"LINE_SCALE", rpc.line_scale}, {"SAMP_SCALE", rpc.sample_scale},
-      {"LAT_SCALE", rpc.lat_scale},      {"LONG_SCALE", rpc.lon_scale},  {"HEIGHT_SCALE", rpc.height_scale}};
-  for (const auto& [name, value] : numbers) items.SetNameValue(name, fmt::format("{}", value).c_str());
-  const auto add = [&](const char* name, const std::array<double, 20>& terms) {
-    items.SetNameValue(name, fmt::format("{}", fmt::join(terms, " ")).c_str());
-  };
-  add("LINE_NUM_COEFF", rpc.line_numerator);
-  add("LINE_DEN_COEFF", rpc.line_denominator);
-  add("SAMP_NUM_COEFF", rpc.sample_numerator);
-  add("SAMP_DEN_COEFF", rpc.sample_denominator);
-  return items;
 }
 
 }  // namespace nitf::gdal

@@ -50,7 +50,4 @@ int thread_count();
 /// GDT_Unknown if this GDAL has no such type.
 GDALDataType gdal_type(j2k::SampleType type);
 
-/// The items of the domain "RPC".
-CPLStringList rpc_items(const Rpc& rpc);
-
 }  // namespace nitf::gdal

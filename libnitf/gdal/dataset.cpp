@@ -5,6 +5,7 @@
 #include "geo/geometry_state.hpp"
 #include "nitf/file.hpp"
 #include "product/locate.hpp"
+#include "formats/side_files/aux_writer.hpp"
 
 namespace nitf::gdal {
 namespace {
@@ -208,8 +209,9 @@ CPLStringList& PluginDataset::own_rpcs() {
         subheader && (product::rpcs_need_chip_transform(*subheader) || twins_.location != twins_.metadata);
     if (twins_.metadata->GetMetadata("RPC") && !are_misplaced) return;
     const std::optional<FittedRpc> fitted = location->fitted_rpc();
-    if (fitted) items = rpc_items(fitted->rpc);
-    if (fitted && fitted->error > kLocationTolerance)
+    if (!fitted) return;
+for (const auto& [name, value] : formats::rpc_items(fitted->rpc)) items.SetNameValue(name.c_str(), value.c_str());
+if (fitted->error > kLocationTolerance)
       raise(CE_Warning, fmt::format("the RPCs that stand for the {} model are up to {:.2f} pixels out",
                                     location->model(), fitted->error));
   });

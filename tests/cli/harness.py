@@ -19,6 +19,14 @@ def require_data():
     return DATA
 
 
+def conda_environment(name):
+    """The folder of peers that scripts/setup-peers.sh installs. Without it the test is skipped."""
+    folder = Path(os.environ.get("NITFKIT_PEERS", ROOT / "build-peers")) / name
+    if not folder.is_dir():
+        pytest.skip(f"{folder} is absent; scripts/setup-peers.sh makes it")
+    return folder
+
+
 def data_files(pattern):
     """Names under the data folder, for `parametrize`. One placeholder when it is absent, so that a skip is reported."""
     return sorted(str(path.relative_to(DATA)) for path in DATA.glob(pattern) if path.is_file()) or ["absent"]

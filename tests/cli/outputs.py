@@ -15,7 +15,7 @@ def named_files(arguments, folder):
         if argument.startswith(("-", "/dev/", "/proc/")) or not os.path.isdir(path.parent):
             continue
         if os.path.isdir(path):
-            paths = list(path.iterdir())
+            paths = [file for file in path.iterdir() if file.name != "index.geojson"]
         else:
             stems = (path, path.parent / path.stem)
             paths = [path] + [Path(f"{stem}.r{level}") for stem in stems for level in range(10)]

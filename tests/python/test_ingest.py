@@ -34,17 +34,19 @@ def library(tmp_path_factory):
         "above.ntf": above, "dateline.ntf": delivery(igeolo=DATELINE, marking="S", release="USA GBR"),
         "nowhere.ntf": delivery(igeolo="").replace(b"20200101000000", b"-" * 14), "cut.ntf": coded[:-3000],
         "packed.gz": gzip.compress(delivery(4)), "bare.j2k": nitfkit.encode(scene(40, 30), format="j2k"),
-        os.fsdecode(b"<b>\x1b\xff.ntf"): delivery(5), "notes\x1b.txt": b"<i>words", "empty": b""})
+        os.fsdecode(b"<b>\x1b\xff.ntf"): delivery(5), "notes\x1b.ntf": b"<i>words", "empty.jp2": b"",
+        "README.txt": b"words", ".DS_Store": b"\0\0\0\1Bud1", "._above.ntf": b"\0\5\x16\7",
+        "notes.txt.gz": gzip.compress(b"words")})
     result = ingest(folder / "in", folder / "library", status=1)
-    assert "13 file(s)" in result.stdout and "10 added, 1 duplicate, 2 failed" in result.stdout
-    assert "notes\\x1b.txt: error: this is not" in result.stderr and "\x1b" not in result.stderr
+    assert "17 file(s)" in result.stdout and "10 added, 1 duplicate, 4 skipped, 2 failed" in result.stdout
+    assert "notes\\x1b.ntf: error: this is not" in result.stderr and "\x1b" not in result.stderr
     return folder / "library"
 
 
 def test_each_file_is_catalogued_or_listed(library):
     assert [len(item["properties"]["nitf:sources"]) for item in checked(library)
             if item["properties"]["title"] == "same.ntf"] in ([1, 2], [2, 1])
-    assert set(failures(library)) == {"notes\x1b.txt", "empty"}
+    assert set(failures(library)) == {"notes\x1b.ntf", "empty.jp2"}
     items = by_title(library)
     facts = {name: items["coded"]["properties"][f"nitf:{name}"] for name in ("profile", "sensor", "bits", "valid")}
     assert facts == {"profile": "NPJE", "sensor": "Eye 1", "bits": 11, "valid": True}
@@ -109,7 +111,7 @@ def test_dates():
 
 
 def test_a_second_run_does_only_what_is_new(tmp_path):
-    source = deliver(tmp_path / "in", {"a": delivery(1), "b": delivery(2), "c": b"bad"})
+    source = deliver(tmp_path / "in", {"a": delivery(1), "b": delivery(2), "c.ntf": b"bad"})
     library = source / "library"
 
     def stamps():
@@ -119,7 +121,7 @@ def test_a_second_run_does_only_what_is_new(tmp_path):
     before = stamps()
     assert "0 added, 2 unchanged, 1 failed" in ingest(source, library, status=1).stdout and stamps() == before
     old = (source / "a").stat()
-    deliver(source, {"a": delivery(3), "c": delivery(4)})
+    deliver(source, {"a": delivery(3), "c.ntf": delivery(4)})
     os.utime(source / "a", ns=(old.st_atime_ns, old.st_mtime_ns))
     next(library.glob(f"items/*/{by_title(library)['b']['id']}/original.ntf")).write_bytes(b"")
     assert "2 added, 1 updated, 0 failed" in ingest(source, library, "--sync").stdout

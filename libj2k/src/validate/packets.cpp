@@ -132,7 +132,10 @@ class Walk {
           index + 1 < parts.size() && packed_ends[index + 1] == packed_ends[index] && stream_.ppm.empty();
       add_progressions(parts[index]);
       const bool followed = walk_part(parts[index], lends ? 0 : packed_ends[index]);
-      facts_.losses.bit_planes = cut_blocks_ > 0 && followed;
+      // Part 2's shaped regions leave the lowest planes of their blocks empty, and so uncoded.
+constexpr uint16_t kRegionShapes = 1 << 10;
+const bool has_shapes = coding_.uses_part2() && (coding_.siz().rsiz & kRegionShapes);
+facts_.losses.bit_planes = cut_blocks_ > 0 && followed && !has_shapes;
       if (!followed) return;
       if (packed_ && packed_->position() > packed_ends[index]) {
         report_.add({"packed-header-late", "Table 7-1", Severity::error, kProfileDocument},

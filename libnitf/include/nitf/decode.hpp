@@ -29,7 +29,9 @@ struct DecodeOptions {
   std::optional<TiffCompression> compression;
   bool cog = false;             ///< Writes a TIFF as a Cloud Optimized GeoTIFF, with overviews from the wavelet levels.
   std::vector<FieldValue> set;  ///< Only for a NITF.
-  bool for_gdal = false;        ///< For a NITF, as in `RepackOptions`.
+  /// The caller stores the result's location itself, so a format that has no place for it does not warn.
+bool keeps_location = false;
+bool for_gdal = false;        ///< For a NITF, as in `RepackOptions`.
 };
 
 struct DecodeResult {

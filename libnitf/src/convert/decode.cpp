@@ -142,7 +142,9 @@ class Decoding {
   }
 
   void finish(formats::Writer& writer) {
-    formats::report_losses(result_.description, writer.finish(result_.description.raster), result_.warnings,
+    formats::Capacity capacity = writer.finish(result_.description.raster);
+if (options_.keeps_location) capacity.location = formats::Held::yes;
+formats::report_losses(result_.description, capacity, result_.warnings,
                            result_.notes);
   }
 

@@ -70,8 +70,8 @@ FoundWindow with_notes(const Geometry& geometry, const Ground& ground, const j2k
 
 /// The pixels of the box, each point of which lies at its own height.
 std::optional<j2k::Rect> window_on_terrain(const Geometry& geometry, const GroundBox& box, const Terrain& terrain,
-                                           const HeightRange& range) {
-  constexpr int kIntervals = 32;
+                                           const HeightRange& range, j2k::Warnings& warnings) {
+constexpr int kIntervals = 32;
   const geo::Bounds image{0, 0, 1.0 * geometry.width(), 1.0 * geometry.height()};
   const double east = box.east < box.west ? box.east + 360 : box.east;
   geo::Bounds reach, pixels;
@@ -97,12 +97,20 @@ std::optional<j2k::Rect> window_on_terrain(const Geometry& geometry, const Groun
     ++count;
   }
   // Where the box reaches past the image, the terrain need not.
-  for (const LonLat place : unknown) {
-    const Point pixel = geometry.to_pixel(place, count > 0 ? sum / count : range.usual);
-    if (count == 0 || !geo::Bounds{pixel.x, pixel.y, pixel.x, pixel.y}.within(image).empty()) refuse_hole(place);
-    pixels.add(pixel);
-  }
-  return geo::whole_pixels(pixels, image);
+std::vector<LonLat> holes;
+for (const LonLat place : unknown) {
+  const Point pixel = geometry.to_pixel(place, count > 0 ? sum / count : range.usual);
+  if (count == 0 || !geo::Bounds{pixel.x, pixel.y, pixel.x, pixel.y}.within(image).empty()) holes.push_back(place);
+  pixels.add(pixel);
+}
+const auto missing = static_cast<double>(holes.size());
+if (missing > count) refuse_hole(holes.front());
+if (!holes.empty()) {
+  support::warn(warnings, "the terrain model has no height for {:.0f}% of the box, as at longitude {:.6f}, latitude {:.6f}; there the mean of the rest, {:.0f} m, is used",
+  std::ceil(100 * missing / (missing + count)), holes.front().lon, holes.front().lat, sum / count);
+}
+
+return geo::whole_pixels(pixels, image);
 }
 
 }  // namespace
@@ -115,10 +123,10 @@ Geometry Ground::under(const Geometry& geometry) const {
 FoundWindow find_window(const Geometry& geometry, const GroundBox& box, const Ground& ground) {
   require_earth(geometry);
   const Geometry level = Ground{ground.height}.under(geometry);
-  const std::optional<j2k::Rect> window = needs_terrain(geometry, ground)
-                                              ? window_on_terrain(geometry, box, *ground.terrain, *geometry.heights())
-                                              : level.window(box.west, box.south, box.east, box.north);
-  if (window) return with_notes(geometry, ground, *window);
+  j2k::Warnings warnings;
+const std::optional<j2k::Rect> window = needs_terrain(geometry, ground)
+                                              ? window_on_terrain(geometry, box, *ground.terrain, *geometry.heights(), warnings) : level.window(box.west, box.south, box.east, box.north);
+  if (window) return {*window, warnings, with_notes(geometry, ground, *window).notes};
   const double east = box.east < box.west ? box.east + 360 : box.east;
   refuse_outside(
       level, fmt::format("the box {},{},{},{} (west, south, east, north)", box.west, box.south, box.east, box.north),

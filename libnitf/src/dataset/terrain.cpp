@@ -96,21 +96,25 @@ struct Terrain::State {
     return value;
   }
 
-  /// Between the four posts around the place. A hole among them is one.
+  /// Between the four posts around the place. Beside a hole, those that have a height count.
   double height_in(size_t sheet, LonLat place) {
     const Geometry& geometry = sheets[sheet].place;
     const Point at = geometry.to_pixel(place);
     if (!(at.x >= 0 && at.y >= 0 && at.x <= geometry.width() && at.y <= geometry.height())) return NAN;
     const double x = std::clamp(at.x - 0.5, 0.0, geometry.width() - 1.0),
                  y = std::clamp(at.y - 0.5, 0.0, geometry.height() - 1.0);
-    double sum = 0;
-    for (const double row : {std::floor(y), std::floor(y) + 1}) {
+    if (std::isnan(post(sheet, static_cast<uint32_t>(std::round(x)), static_cast<uint32_t>(std::round(y))))) return NAN;
+double sum = 0, weights = 0;
+for (const double row : {std::floor(y), std::floor(y) + 1}) {
       for (const double column : {std::floor(x), std::floor(x) + 1}) {
         const double weight = (1 - std::abs(column - x)) * (1 - std::abs(row - y));
-        if (weight > 0) sum += weight * post(sheet, static_cast<uint32_t>(column), static_cast<uint32_t>(row));
+        const double height = weight > 0 ? post(sheet, static_cast<uint32_t>(column), static_cast<uint32_t>(row)) : NAN;
+if (std::isnan(height)) continue;
+sum += weight * height;
+weights += weight;
       }
     }
-    return sum + (sheets[sheet].above_geoid ? geo::geoid_height(place) : 0);
+    return sum / weights + (sheets[sheet].above_geoid ? geo::geoid_height(place) : 0);
   }
 
   std::vector<Sheet> sheets;

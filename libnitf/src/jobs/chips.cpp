@@ -5,6 +5,7 @@
 
 #include "geo/plane.hpp"
 #include "support/fail.hpp"
+#include "formats/side_files/aux_writer.hpp"
 
 namespace nitf::jobs {
 namespace {
@@ -29,6 +30,12 @@ Json outline_of(const Geometry& image, const j2k::Rect& window) {
   for (size_t corner = 0; corner <= corners.size(); ++corner)
     ring.push_back({corners[corner % 4].lon, corners[corner % 4].lat});
   return {{"type", "Polygon"}, {"coordinates", Json::array({ring})}};
+}
+
+void write_text(const Session& session, const std::string& path, std::string_view text) {
+  const Output output = session.create(path, true);
+  output.sink().write({reinterpret_cast<const uint8_t*>(text.data()), text.size()});
+  output.commit();
 }
 
 /// Nothing if the file there is not an index of chips.
@@ -119,6 +126,14 @@ void ChipFolder::write(size_t index, const std::function<j2k::Rect(j2k::Sink&)>&
   }
 }
 
+void ChipFolder::write_location(size_t index, const Geometry& location) {
+  if (!errors_[planned_[index]].empty()) return;
+  j2k::Warnings warnings;
+  std::vector<std::string> notes;
+  write_text(session_, fmt::format("{}/{}.aux.xml", folder_, chips_[planned_[index]].file_name), formats::location_as_aux_xml(formats::georeference_of(location, warnings, notes)));
+  collect(warnings, {});
+}
+
 void ChipFolder::collect(const j2k::Warnings& warnings, const std::vector<std::string>& notes) {
   const std::lock_guard lock(mutex_);
   for (const j2k::Warning& warning : warnings) {
@@ -181,10 +196,7 @@ void ChipFolder::write_index() {
       features.push_back(feature);
   }
   const Json index{{"type", "FeatureCollection"}, {"generator", kIndexMaker}, {"features", features}};
-  const std::string text = index.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
-  const Output output = session_.create(path, true);
-  output.sink().write({reinterpret_cast<const uint8_t*>(text.data()), text.size()});
-  output.commit();
+  write_text(session_, path, index.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n");
 }
 
 }  // namespace nitf::jobs

@@ -26,7 +26,10 @@ class ChipFolder {
   /// threads.
   void write(size_t index, const std::function<j2k::Rect(j2k::Sink&)>& fill);
 
-  /// Keeps each distinct message, for `finish`. Safe for many threads.
+  /// Puts an .aux.xml with this location beside that file, if it was written. Safe for many threads.
+void write_location(size_t index, const Geometry& location);
+
+/// Keeps each distinct message, for `finish`. Safe for many threads.
   void collect(const j2k::Warnings& warnings, const std::vector<std::string>& notes);
 
   /// Tells of the messages and failures, and writes the index. Returns the number of files.

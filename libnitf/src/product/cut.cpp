@@ -101,7 +101,7 @@ Cut::Cut(const Job& job) : job_(job), original_(codestream_of(job)), image_(orig
     if (given.coder == j2k::BlockCoder::high_throughput)
       support::fail(ErrorKind::request, "--ht cannot go with --for gdal: GDAL does not read it");
     if (info().high_throughput) options_.coder = j2k::BlockCoder::classic;
-    options_.fill = static_cast<int64_t>(job.pad_value().value_or(0));
+    fill_absent_tiles();
   }
   // Averages of classes mean nothing, and packets hold no resolution below their lowest (profile A.9).
   if (given.request.reduce > (image::holds_classes(job.image()) ? 0 : info().levels)) {
@@ -137,6 +137,19 @@ void Cut::keep_boxes() {
   if (has_plain_colour(*boxes_)) return boxes_.reset();
   support::warn(job_.result.warnings,
                 "the JP2 boxes say what the colours mean, so they are kept, though {} allows none", to_string(*asked));
+}
+
+/// Without its mask, a tile that has no packets would come out grey.
+void Cut::fill_absent_tiles() {
+  options_.fill = static_cast<int64_t>(job_.pad_value().value_or(0));
+  const std::vector<Rect> absent = pixels_of(job_).absent_areas();
+  if (absent.empty()) return;
+  options_.tile_layers = [absent, otherwise = options_.tile_layers](const Rect& tile) {
+    const auto holds_tile = [&](const Rect& area) {
+      return tile.x >= area.x && tile.y >= area.y && tile.x + tile.width <= area.x + area.width && tile.y + tile.height <= area.y + area.height;
+    };
+    return std::ranges::any_of(absent, holds_tile) ? 0 : otherwise ? otherwise(tile) : UINT16_MAX;
+  };
 }
 
 /// A rate of 0 is lossless.

@@ -116,8 +116,32 @@ double error_of(const Placing& placing, const Geometry& wanted) {
   return read ? wanted.distance_to(*read) : INFINITY;
 }
 
+/// GDAL and most others lay one affine transform through the corners' numbers. That fails near a pole and across the
+/// antimeridian, where we do not.
+double error_of_plain_reading(const Header& image, const Header& file, const Geometry& wanted) {
+  j2k::Warnings unused;
+  const geo::Surfaces surfaces = geo::read_surfaces(image, file, unused);
+  const std::optional<geo::Surface>& corners = surfaces.blocka ? surfaces.blocka : surfaces.igeolo;
+  if (surfaces.grid || !corners) return 0;
+  const bool is_utm = !surfaces.blocka && is_one_of(image.raw("ICORDS"), "N|S|U");
+  const geo::Plane plane = is_utm ? corners->plane : geo::Plane{};
+  const geo::Quad pixels = geo::corner_pixels(wanted.width(), wanted.height(), 0.5);
+  geo::Quad places;
+  std::ranges::transform(pixels, places.begin(), [&](Point pixel) { return plane.project(corners->to_ground(pixel)); });
+  using namespace geo;
+  // The nearest parallelogram misses each corner by a quarter of their twist.
+  const Point twist = (places[0] - places[1] + places[2] - places[3]) * 0.25;
+  const Point middle{wanted.width() / 2.0, wanted.height() / 2.0};
+  double error = length(wanted.to_pixel(plane.unproject((places[0] + places[1] + places[2] + places[3]) * 0.25)) - middle);
+  for (size_t i = 0; i < places.size(); ++i)
+    error = std::fmax(error, length(wanted.to_pixel(plane.unproject(places[i] - twist * (i % 2 ? -1 : 1))) - pixels[i]));
+  return error;
+}
+
 /// Adds what places the image best, and warns if even that is too far out.
-void add_finer_form(Header& image, Header& file, const Geometry& wanted, bool always_grid, j2k::Warnings& warnings) {
+void add_finer_form(Header& image, Header& file, const Geometry& wanted, bool is_new, j2k::Warnings& warnings) {
+// A map that was only worked out from corners is not claimed to be one unless they need it.
+const bool always_grid = is_new && Geometry::State::of(wanted).basis == Geometry::State::Basis::map;
   const Placing corners{image, file};
   double error = error_of(corners, wanted);
   bool is_grid = true;
@@ -130,8 +154,14 @@ void add_finer_form(Header& image, Header& file, const Geometry& wanted, bool al
     file = other->file;
     error = other_error;
   }
-  if (error <= kLocationTolerance) return;
-  const std::optional<Geometry> read = geo::surface_geometry(image, file);
+  // A chip's corners are no worse for such a reader than its input's were.
+const double plain_error = is_new ? error_of_plain_reading(image, file, wanted) : 0;
+if (plain_error > std::max(error, kLocationTolerance)) {
+  return support::warn(warnings, "NITF holds this location only by its corners, and software that joins them by straight lines, as GDAL does, places the image up to {:.2f} pixels out", plain_error);
+}
+if (error <= kLocationTolerance) return;
+
+const std::optional<Geometry> read = geo::surface_geometry(image, file);
   support::warn(warnings, "NITF cannot hold this location exactly: {} places the image up to {:.2f} pixels out",
                 read ? read->model() : "IGEOLO", error);
 }
@@ -205,9 +235,9 @@ void locate(Header& image, Header& file, const Geometry& geometry, j2k::Warnings
     const Geometry wanted = on_wgs84_if_alike(*surface);
     set_corners(image, wanted);
     warn_of_other_system(*surface, warnings);
-    // A map that was only worked out from corners is not claimed to be one unless they need it.
-    add_finer_form(image, file, wanted, Geometry::State::of(*surface).basis == Geometry::State::Basis::map, warnings);
-  });
+    add_finer_form(image, file, wanted, true, warnings);
+
+});
   if (Geometry::State::of(geometry).sensor) attempt("the RPCs are", [&] { write_rpcs(image, geometry, warnings); });
 }
 

@@ -216,7 +216,10 @@ void set_corners(Header& image, const Geometry& geometry, char icords) {
   const auto map = geometry.map();
   const int zone = map ? geo::Plane{map->epsg}.zone() : 0;
   const bool utm = zone != 0 && zone != geo::kUpsZone;
-  write_igeolo(image, format_igeolo(geometry.corners(), utm && icords != 'U' ? 'N' : icords, zone));
+  const Igeolo fields = format_igeolo(geometry.corners(), utm && icords != 'U' ? 'N' : icords, zone);
+// Across the equator, UTM needs negative northings, which the standard has no place for.
+const bool is_lawful = fields.icords != 'N' || fields.text.find('-') == std::string::npos;
+write_igeolo(image, is_lawful ? fields : format_igeolo(geometry.corners(), 'G'));
 }
 
 }  // namespace nitf::product

@@ -102,16 +102,6 @@ std::optional<Coverage> read_coverage(const Header& image, const Header& file_he
     support::warn(warnings, "the coverage section of RPFIMG does not describe this image, so it is not used");
     return std::nullopt;
   }
-  if (coverage->zone == Zone::geographic && section.longitude_interval > 0) {
-    const double apart = std::abs(section.longitude_interval / coverage->affine.xx - 1) * size.x;
-    // Where IGEOLO has the same corners, it is the spacing that is wrong, and nothing uses that.
-    if (apart > 0.5 && !(image.has("IGEOLO") && agrees_with_igeolo(section, image, size))) {
-      support::warn(warnings,
-                    "the corners and the pixel spacing in RPFIMG's coverage section disagree by {:.1f} pixels at the "
-                    "east edge; the corners are used",
-                    apart);
-    }
-  }
   return coverage;
 }
 

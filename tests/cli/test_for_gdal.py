@@ -1,0 +1,111 @@
+"""What plain GDAL makes of our files: each is right, or the user was told of --for gdal."""
+import random
+
+import numpy as np
+import pytest
+from osgeo import gdal
+
+from container_files import info
+from harness import conda_environment, run
+from image_files import decoded
+from places import TOLERANCE, error, save
+from repack_files import scene
+
+PIXELS = scene(2300, 1300, bits=11)
+
+
+@pytest.fixture(scope="module")
+def sources(tmp_path_factory, data):
+    folder = tmp_path_factory.mktemp("sources")
+    rpc = gdal.Open(str(data / "imagery/reunion-pleiades-rpc.tif")).GetMetadata("RPC")
+    pixels = PIXELS.copy()
+    pixels[:, :1024, 1024:2048] = 0
+    save(folder / "rpc.tif", pixels, prepare=lambda memory: memory.SetMetadata(rpc, "RPC"))
+    save(folder / "map.tif", pixels, "EPSG:32631", (5e5, 0.5, 0, 4e6, 0, -0.5))
+    kinds = {"rpc.ntf": [], "map.ntf": ["--profile", "epje", "--rate", 1], "map.jp2": [], "rpc-ht.ntf": ["--ht"],
+             "map-masked.ntf": ["--nodata", 0], "map-spje.ntf": ["--profile", "spje"]}
+    for name, options in kinds.items():
+        run("nitf-encode", folder / f"{name[:3]}.tif", folder / name, "--bits", 11, *options)
+    return [folder / name for name in kinds]
+
+
+def reads_every_overview(path, folder):
+    dataset = gdal.Open(str(path))
+    band = dataset.GetRasterBand(1)
+    for reduce, level in enumerate([band, *map(band.GetOverview, range(band.GetOverviewCount()))]):
+        ours, theirs = decoded(path, folder, "--reduce", reduce)[0].astype(int), level.ReadAsArray()
+        if np.abs(ours[:len(theirs), :len(theirs[0])] - theirs).max() > 2:
+            return False
+    return True
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_random_outputs_are_right_or_got_the_note(sources, tmp_path, seed):
+    chance = random.Random(seed)
+    source = sources[seed % len(sources)]
+    x, y = chance.choice([(0, 0), (1024, 0), (1024, 1024), (1000, 900), (2 * chance.randrange(500), 2 * chance.randrange(300))])
+    reduce = chance.choice([0, 0, 1])
+    options = ["--window", f"{x},{y},{chance.randint(200, 1200)},{chance.randint(150, 1300 - y)}", "--reduce", reduce]
+    for flag in [], ["--for", "gdal"]:
+        path = tmp_path / f"{len(flag)}{source.suffix}"
+        said = run("nitf-repack", source, path, *options, *flag).stderr
+        assert said.count("--for gdal") <= (0 if flag else 1)
+        if "--for gdal" not in said:
+            assert reads_every_overview(path, tmp_path)
+            assert error(source.with_name(f"{source.name[:3]}.tif"), path, (x, y), 1 << reduce, "rpc" in source.name) <= TOLERANCE
+    if source.name != "map.ntf":
+        assert np.array_equal(decoded(path, tmp_path), decoded(source, tmp_path, *options))
+
+
+def test_whole_tiles_are_only_copied_and_the_origin_is_recorded(sources, tmp_path):
+    result = run("nitf-repack", sources[0], tmp_path / "a.ntf", "--window", "1024,0,1276,1024", "--for", "gdal")
+    assert "2 tiles copied, 0 recoded" in result.stdout and b"From 1024,0,1276,1024" in (tmp_path / "a.ntf").read_bytes()
+    chip, = (tre["fields"] for tre in info(tmp_path / "a.ntf")["images"][0]["tres"] if tre["tag"] == "ICHIPB")
+    assert (chip["FI_COL_11"], chip["FI_ROW_22"]) == (chip["OP_COL_11"], chip["OP_ROW_22"])
+
+
+def test_the_encoder_and_what_cannot_be_done(sources, tmp_path):
+    tiff = sources[0].with_name("map.tif")
+    assert "--for gdal" in run("nitf-encode", tiff, tmp_path / "a.ntf", "--nodata", 0).stderr
+    assert "--for gdal" not in run("nitf-encode", tiff, tmp_path / "b.ntf", "--nodata", 0, "--for", "gdal").stderr
+    assert reads_every_overview(tmp_path / "b.ntf", tmp_path)
+    run("nitf-encode", tiff, tmp_path / "c.ntf", "--ht", "--for", "gdal", status=1)
+    deep = save(tmp_path / "deep.tif", np.full((1, 9, 9), 1 << 31, "u4"))
+    assert "32" in run("nitf-encode", deep, tmp_path / "c.ntf", "--for", "gdal", status=1).stderr
+
+
+def test_the_manual_s_chip_in_a_newer_gdal(sources, tmp_path):
+    run("nitf-repack", sources[0], tmp_path / "a.ntf", "--window", "1000,900,1300,400", "--for", "gdal")
+    run(str(conda_environment("gdal") / "bin/gdal_translate"), "-of", "ENVI", tmp_path / "a.ntf", tmp_path / "a.img",
+        env={"GDAL_DRIVER_PATH": str(conda_environment("gdal") / "lib/gdalplugins")})
+    assert np.array_equal(np.fromfile(tmp_path / "a.img", "u2"), decoded(tmp_path / "a.ntf", tmp_path).ravel())
+
+
+def test_palettes_are_picked_not_filtered(data, tmp_path):
+    source = data / "nitf/jitc-j2k/file9_j2c.ntf"
+    run("nitf-repack", source, tmp_path / "half.ntf", "--reduce", 1, validate=False)
+    assert np.array_equal(decoded(tmp_path / "half.ntf", tmp_path), decoded(source, tmp_path)[:, ::2, ::2])
+    assert np.array_equal(decoded(source, tmp_path, "--reduce", 1), decoded(source, tmp_path)[:, ::2, ::2])
+
+
+def test_a_shrunk_reduction_can_be_chipped_anywhere(sources, tmp_path):
+    run("nitf-repack", sources[0], tmp_path / "half.ntf", "--reduce", 1, "--grid", "shrink")
+    run("nitf-repack", tmp_path / "half.ntf", tmp_path / "chip.ntf", "--window", "10,20,300,200")
+
+
+def test_reductions_beyond_the_levels(sources, tmp_path):
+    run("nitf-repack", sources[0], tmp_path / "tiny.ntf", "--reduce", 7)
+    tiny = decoded(tmp_path / "tiny.ntf", tmp_path)
+    assert tiny.shape == (1, 11, 18) and np.array_equal(tiny, decoded(sources[0], tmp_path, "--reduce", 7))
+    assert abs(tiny.mean() - decoded(sources[0], tmp_path).mean()) < 60
+
+
+def test_packets_are_regrouped_and_bands_recorded(sources, data, tmp_path):
+    run("nitf-repack", sources[0], tmp_path / "a.ntf", "--precincts", "256x256", "--sop", "--eph", "--tile-parts", "layer",
+        "--merge-layers", 4)
+    assert info(tmp_path / "a.ntf")["images"][0]["codestream"]["layers"] == 4
+    assert np.array_equal(gdal.Open(str(tmp_path / "a.ntf")).ReadAsArray(), decoded(sources[0], tmp_path)[0])
+    run("nitf-repack", data / "cases/bands/eight_bands.ntf", tmp_path / "b.ntf", "--bands", "5,3,2")
+    run("nitf-repack", tmp_path / "b.ntf", tmp_path / "c.ntf", "--bands", "3,1")
+    chip, = (tre["fields"] for tre in info(tmp_path / "c.ntf")["images"][0]["tres"] if tre["tag"] == "BCHIPA")
+    assert [band["SOURCES"][0]["ORIG_BND_NUM"] for band in chip["CURRENT_BANDS"]] == [2, 5] and chip["TOT_ORIG_BANDS"] == 8
