@@ -10,8 +10,12 @@ foreach(library ${libraries})
   install(DIRECTORY lib${library}/include/ TYPE INCLUDE REGEX /j2k/error.hpp$ EXCLUDE)
 endforeach()
 install(FILES support/include/support/error.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/j2k)
+if(TARGET nitfkit_c)
+  install(TARGETS nitfkit_c EXPORT nitfkit)
+  install(FILES libnitf/c/nitfkit.h TYPE INCLUDE)
+endif()
 install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/docs)
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md CHANGELOG.md TYPE DOC OPTIONAL)
 
 # find_package(nitfkit)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/nitfkit)
@@ -27,7 +31,7 @@ cmake_path(ABSOLUTE_PATH CMAKE_INSTALL_INCLUDEDIR BASE_DIRECTORY "\${prefix}" OU
 get_property(linked GLOBAL PROPERTY NITFKIT_LINKED)
 list(REMOVE_DUPLICATES linked)
 list(REVERSE libraries)
-set(pc_libraries ${libraries} ${linked} fmt ${CMAKE_DL_LIBS})
+set(pc_libraries ${libraries} ${linked} ${CMAKE_DL_LIBS})
 list(JOIN pc_libraries " -l" pc_libraries)
 configure_file(cmake/nitfkit.pc.in nitfkit.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/nitfkit.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
@@ -63,14 +67,21 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 get_property(python GLOBAL PROPERTY NITFKIT_PYTHON_DEPENDS)
 set(depends ${python}
   # Loaded with dlopen, so dpkg-shlibdeps cannot see them; and the font of CGM text and labels.
-  libcairo2 libcurl4 libgeotiff5 liblcms2-2 fonts-liberation2
+  libbz2-1.0 libcairo2 "libcurl4 | libcurl4t64" libgeotiff5 liblcms2-2 liblzma5 libproj25 libtiff6 libzstd1 proj-data
+  "fonts-liberation2 | fonts-liberation"
   # What a program needs to link the archives.
-  libfmt-dev libgeographiclib-dev libjpeg62-turbo-dev libpugixml-dev zlib1g-dev)
-list(JOIN depends ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
+  libfmt-dev libgeographiclib-dev libjpeg-dev libpng-dev libpugixml-dev zlib1g-dev)
+# The plugin is a package of its own, so that the tools do not bring GDAL with them.
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_UNSPECIFIED_PACKAGE_NAME nitfkit)
+set(CPACK_DEBIAN_GDAL_PACKAGE_NAME nitfkit-gdal)
+set(CPACK_DEBIAN_GDAL_DESCRIPTION "The GDAL driver NITFKIT, for JPEG 2000 in NITF, NSIF and JP2.")
+list(JOIN depends ", " CPACK_DEBIAN_UNSPECIFIED_PACKAGE_DEPENDS)
+set(CPACK_DEBIAN_GDAL_PACKAGE_DEPENDS "libgeotiff5, libproj25, libtiff6")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS ca-certificates)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, python3-distributed")
 if(python)
-  set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/cmake/debian/postinst ${PROJECT_SOURCE_DIR}/cmake/debian/prerm)
+  set(CPACK_DEBIAN_UNSPECIFIED_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/cmake/debian/postinst ${PROJECT_SOURCE_DIR}/cmake/debian/prerm)
   set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 endif()
 include(CPack)

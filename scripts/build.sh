@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
-# Builds the release preset into build/. usage: build.sh [TARGET...]      By default the tools alone.
+# Builds the release preset into build/. usage: build.sh [TARGET...]      By default all but the tests.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-[ -f build/build.ninja ] || cmake --preset release >/dev/null
+# Each time, since the headers of GDAL may have come since the last.
+cmake --preset release >/dev/null
 cmake --build --preset release --target "${@:-tools}"

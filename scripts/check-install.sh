@@ -54,6 +54,7 @@ run_python() {
 run_ingest() {
   quietly "$1" scene.ntf library
   grep -q '"rel": "item"' library/catalog.json || fail "$1 catalogued nothing"
+  [ -f "$("${1%ingest}search" library)" ] || fail "nitf-search found nothing"
 }
 
 run_shell() {
@@ -74,11 +75,21 @@ run_shell() {
   done
 }
 
+# A host's own copy of a library must never be linked to ours. Only fmt and nlohmann, whose names hold their version,
+# and the standard library may be in the archives; a shared object exports only its entry points.
+check_symbols() {
+  if nm -C --defined-only --extern-only "$1"/lib/lib{j2k,nitf}.a |
+    grep -E '^[0-9a-f]+ . ([^(<]* )?(boost|asio|hwy|spdlog)::'; then fail "these symbols could collide with a host's"; fi
+  if nm -D --defined-only "$1"/lib/libnitfkit.so.1 "$1"/lib/*/gdalplugins/*.so |
+    grep -E '^[0-9a-f]+ ' | grep -vE ' (nitfkit_|NITFKIT_1|GDALRegister)'; then fail "these symbols must not be exported"; fi
+}
+
 check_prefix() {
   quietly cmake --install "$root/build" --prefix "$PWD/first"
   mv first moved
   if grep -rIl -e "$root" -e "$PWD/first" moved/bin moved/lib; then fail "these files hold a path of the build"; fi
   run_ingest moved/bin/nitf-ingest
+  check_symbols moved
   local flags
   read -ra flags < <(PKG_CONFIG_PATH=$PWD/moved/lib/pkgconfig pkg-config --cflags --libs nitfkit)
   quietly g++ -std=c++20 chip.cpp -o chip "${flags[@]}"
@@ -89,7 +100,7 @@ check_prefix() {
 check_dependencies() {
   local depends library package
   depends=$(dpkg-deb -f "$1" Depends)
-  grep -rhoP 'LazyLibrary \w+\{"\K[^"]+' "$root"/{apps,libj2k,libnitf} | while read -r library; do
+  grep -rhP 'LazyLibrary \w+\{' "$root/libnitf" | grep -oP '\{"\K[\w-]+\.so[^"]*' | while read -r library; do
     package=$(dpkg -S "*/$library" | grep -m1 -oP '^[^:]+')
     [[ ", $depends," == *", $package"[,\ ]* ]] || fail "the package does not depend on $package, for $library"
   done
@@ -98,8 +109,12 @@ check_dependencies() {
 
 check_deb() {
   quietly cpack --config "$root/build/CPackConfig.cmake" -B "$PWD/packed"
-  check_dependencies "$PWD"/packed/*.deb
-  dpkg-deb -x packed/*.deb system
+  check_dependencies "$PWD"/packed/nitfkit_*.deb
+  if dpkg-deb -f packed/nitfkit_*.deb Depends | grep gdal; then fail "the tools must not need GDAL"; fi
+  dpkg-deb -x packed/nitfkit_*.deb system
+  dpkg-deb -x packed/nitfkit-gdal_*.deb plugin
+  [[ $(GDAL_DRIVER_PATH=$(echo "$PWD"/plugin/usr/lib/*/gdalplugins) gdalinfo scene.ntf) == 'Driver: NITFKIT'* ]] ||
+    fail "GDAL does not load the packaged plugin"
   run_shell "$PWD/system/usr"
   build_cpp 1 "-DCMAKE_PREFIX_PATH=$PWD/system/usr"
   PYTHONPATH=$PWD/system/usr/lib/python3/dist-packages run_python /usr/bin/python3 "$PWD/system"
@@ -119,7 +134,7 @@ check_fetch() {
   if grep -E 'Werror|Catch2|nitf-info|nitfkit_python' out/build.ninja; then fail "FetchContent builds too much"; fi
 }
 
-"$root/scripts/setup.sh" build package
+"$root/scripts/setup.sh" build gdal package
 "$root/scripts/build.sh" tools
 [ $# -gt 0 ] || set -- prefix deb wheel fetch
 for way in "$@"; do

@@ -12,6 +12,7 @@ cmake --preset fuzz >/dev/null
 cmake --build --preset fuzz --target fuzzer
 
 if [ ! -d $work/corpus ]; then
+  cmake --preset checked >/dev/null
   scripts/build.sh all
   mkdir -p $work
   env -u CI NITFKIT_DATA=/nonexistent /usr/bin/python3 -m pytest -q -n auto --basetemp $work/made tests/cli

@@ -4,7 +4,9 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-scripts/setup.sh build test
+[ ! -x "${CONDA_PREFIX:-/nonexistent}/bin/c++" ] || NITFKIT_CONDA=$CONDA_PREFIX
+scripts/setup.sh build gdal test
+cmake --preset checked >/dev/null
 scripts/build.sh all
 ctest --test-dir build --output-on-failure --parallel "$(nproc)"
-/usr/bin/python3 -m pytest -q -rs -n auto --dist loadfile tests "$@"
+"${NITFKIT_CONDA:-/usr}/bin/python3" -m pytest -q -rs -n auto --dist loadfile tests "$@"

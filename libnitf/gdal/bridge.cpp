@@ -1,6 +1,5 @@
 #include "bridge.hpp"
 
-
 #include <unistd.h>
 #include <mutex>
 #include <utility>

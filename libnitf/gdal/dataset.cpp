@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 #include <cstring>
+#include "formats/side_files/aux_writer.hpp"
 #include "geo/geometry_state.hpp"
 #include "nitf/file.hpp"
 #include "product/locate.hpp"
-#include "formats/side_files/aux_writer.hpp"
 
 namespace nitf::gdal {
 namespace {
@@ -210,8 +210,8 @@ CPLStringList& PluginDataset::own_rpcs() {
     if (twins_.metadata->GetMetadata("RPC") && !are_misplaced) return;
     const std::optional<FittedRpc> fitted = location->fitted_rpc();
     if (!fitted) return;
-for (const auto& [name, value] : formats::rpc_items(fitted->rpc)) items.SetNameValue(name.c_str(), value.c_str());
-if (fitted->error > kLocationTolerance)
+    for (const auto& [name, value] : formats::rpc_items(fitted->rpc)) items.SetNameValue(name.c_str(), value.c_str());
+    if (fitted->error > kLocationTolerance)
       raise(CE_Warning, fmt::format("the RPCs that stand for the {} model are up to {:.2f} pixels out",
                                     location->model(), fitted->error));
   });

@@ -1,7 +1,9 @@
 # The module `nitfkit`, and nitf-ingest and nitf-search on top of it. All work from the build tree: python/ and bin/.
 
 # Debian's NumPy and Dask belong to its own interpreter, whichever python3 comes first on the path.
-if(NOT Python3_EXECUTABLE AND EXISTS /usr/bin/python3)
+if(NOT Python3_EXECUTABLE AND EXISTS "$ENV{CONDA_PREFIX}/bin/c++")
+  set(Python3_EXECUTABLE $ENV{CONDA_PREFIX}/bin/python3)
+elseif(NOT Python3_EXECUTABLE AND EXISTS /usr/bin/python3)
   set(Python3_EXECUTABLE /usr/bin/python3)
 endif()
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
@@ -66,6 +68,3 @@ math(EXPR next "${Python3_VERSION_MINOR} + 1")
 set_property(GLOBAL PROPERTY NITFKIT_PYTHON_DEPENDS "python3 (>= ${release}~)" "python3 (<< 3.${next})" python3-numpy)
 
 add_custom_target(nitf-ingest DEPENDS nitfkit_python)
-if(TARGET tools)
-  add_dependencies(tools nitfkit_python)
-endif()

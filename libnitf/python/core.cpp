@@ -5,6 +5,7 @@
 #include "calls.hpp"
 #include "formats/roles.hpp"
 #include "geo/crs.hpp"
+#include "geo/geometry_state.hpp"
 #include "jobs/places.hpp"
 #include "nitf/describe.hpp"
 #include "nitf/render.hpp"
@@ -50,8 +51,7 @@ Dataset array_image(py::handle info, py::handle rows, const py::dict& given) {
   const auto picture = loaded<nitf::PictureInfo>(given);
   j2k::Warnings unused;
   nitf::Description description = nitf::product::description_of(picture, pixels->info(), unused);
-  const auto on_earth = [](nitf::LonLat place) { return std::isfinite(place.lon) && std::abs(place.lat) <= 90 + 1e-9; };
-  if (picture.map && !(description.location && std::ranges::all_of(description.location->corners(), on_earth))) {
+  if (picture.map && !(description.location && nitf::geo::has_earthly_corners(*description.location))) {
     throw j2k::Error(ErrorKind::request,
                      "map puts the image's corners nowhere on the Earth; six numbers are in GDAL's order, so pass "
                      "rasterio's as an Affine");

@@ -29,8 +29,10 @@ def save(path, pixels, definition=None, transform=None, options=(), prepare=None
 def on_earth(path, pixels, rpc=False):
     """Points in space, in metres, so that the poles and the antimeridian need no care."""
     dataset = gdal.Open(str(path))
-    transformer = gdal.Transformer(dataset, None, ["DST_SRS=EPSG:4326", *(["METHOD=RPC", "RPC_PIXEL_ERROR_THRESHOLD=1e-5"] if rpc else [])])
-    lon, lat = np.radians(np.array(transformer.TransformPoints(0, [tuple(map(float, one)) for one in pixels])[0])[:, :2]).T
+    transformer = gdal.Transformer(dataset, None, ["DST_SRS=EPSG:4326",
+                                                   *(["METHOD=RPC", "RPC_PIXEL_ERROR_THRESHOLD=1e-5"] if rpc else [])])
+    lon, lat = np.radians(np.array(transformer.TransformPoints(0, [tuple(map(float, one))
+                                                                   for one in pixels])[0])[:, :2]).T
     return 6378137 * np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
 
 
@@ -38,7 +40,8 @@ def error(original, copy, origin=(0, 0), step=1, rpc=False):
     """In the copy's pixels, at its corners and centre. `origin` is the pixel of the original that is its first."""
     dataset = gdal.Open(str(copy))
     width, height = dataset.RasterXSize, dataset.RasterYSize
-    new = np.array([(0.5, 0.5), (width - 0.5, 0.5), (width - 0.5, height - 0.5), (0.5, height - 0.5), (width / 2, height / 2)])
+    new = np.array([(0.5, 0.5), (width - 0.5, 0.5), (width - 0.5, height - 0.5), (0.5, height - 0.5),
+                    (width / 2, height / 2)])
     old = np.array(origin) + 0.5 + (new - 0.5) * step
     wanted, found = on_earth(original, old, rpc), on_earth(copy, new, rpc)
     across, down = on_earth(original, old + (step, 0), rpc) - wanted, on_earth(original, old + (0, step), rpc) - wanted

@@ -43,7 +43,8 @@ def reads_every_overview(path, folder):
 def test_random_outputs_are_right_or_got_the_note(sources, tmp_path, seed):
     chance = random.Random(seed)
     source = sources[seed % len(sources)]
-    x, y = chance.choice([(0, 0), (1024, 0), (1024, 1024), (1000, 900), (2 * chance.randrange(500), 2 * chance.randrange(300))])
+    x, y = chance.choice([(0, 0), (1024, 0), (1024, 1024), (1000, 900), (2 * chance.randrange(500),
+                                                                         2 * chance.randrange(300))])
     reduce = chance.choice([0, 0, 1])
     options = ["--window", f"{x},{y},{chance.randint(200, 1200)},{chance.randint(150, 1300 - y)}", "--reduce", reduce]
     for flag in [], ["--for", "gdal"]:
@@ -52,14 +53,16 @@ def test_random_outputs_are_right_or_got_the_note(sources, tmp_path, seed):
         assert said.count("--for gdal") <= (0 if flag else 1)
         if "--for gdal" not in said:
             assert reads_every_overview(path, tmp_path)
-            assert error(source.with_name(f"{source.name[:3]}.tif"), path, (x, y), 1 << reduce, "rpc" in source.name) <= TOLERANCE
+            assert (error(source.with_name(f"{source.name[:3]}.tif"), path, (x, y), 1 << reduce, "rpc" in source.name)
+                    <= TOLERANCE)
     if source.name != "map.ntf":
         assert np.array_equal(decoded(path, tmp_path), decoded(source, tmp_path, *options))
 
 
 def test_whole_tiles_are_only_copied_and_the_origin_is_recorded(sources, tmp_path):
     result = run("nitf-repack", sources[0], tmp_path / "a.ntf", "--window", "1024,0,1276,1024", "--for", "gdal")
-    assert "2 tiles copied, 0 recoded" in result.stdout and b"From 1024,0,1276,1024" in (tmp_path / "a.ntf").read_bytes()
+    assert "2 tiles copied, 0 recoded" in result.stdout
+    assert b"From 1024,0,1276,1024" in (tmp_path / "a.ntf").read_bytes()
     chip, = (tre["fields"] for tre in info(tmp_path / "a.ntf")["images"][0]["tres"] if tre["tag"] == "ICHIPB")
     assert (chip["FI_COL_11"], chip["FI_ROW_22"]) == (chip["OP_COL_11"], chip["OP_ROW_22"])
 
@@ -101,11 +104,26 @@ def test_reductions_beyond_the_levels(sources, tmp_path):
 
 
 def test_packets_are_regrouped_and_bands_recorded(sources, data, tmp_path):
-    run("nitf-repack", sources[0], tmp_path / "a.ntf", "--precincts", "256x256", "--sop", "--eph", "--tile-parts", "layer",
+    run("nitf-repack", sources[0], tmp_path / "a.ntf", "--precincts", "256x256", "--sop", "--eph", "--tile-parts",
+        "layer",
         "--merge-layers", 4)
     assert info(tmp_path / "a.ntf")["images"][0]["codestream"]["layers"] == 4
     assert np.array_equal(gdal.Open(str(tmp_path / "a.ntf")).ReadAsArray(), decoded(sources[0], tmp_path)[0])
     run("nitf-repack", data / "cases/bands/eight_bands.ntf", tmp_path / "b.ntf", "--bands", "5,3,2")
     run("nitf-repack", tmp_path / "b.ntf", tmp_path / "c.ntf", "--bands", "3,1")
     chip, = (tre["fields"] for tre in info(tmp_path / "c.ntf")["images"][0]["tres"] if tre["tag"] == "BCHIPA")
-    assert [band["SOURCES"][0]["ORIG_BND_NUM"] for band in chip["CURRENT_BANDS"]] == [2, 5] and chip["TOT_ORIG_BANDS"] == 8
+    assert ([band["SOURCES"][0]["ORIG_BND_NUM"] for band in chip["CURRENT_BANDS"]] == [2, 5] and chip["TOT_ORIG_BANDS"]
+            == 8)
+
+
+def test_a_chip_across_the_files_of_a_scene(sources, tmp_path):
+    top, bottom = tmp_path / "top.ntf", tmp_path / "bottom.ntf"
+    run("nitf-repack", sources[0], top, "--window", "0,0,2300,1024")
+    run("nitf-repack", sources[0], bottom, "--window", "0,1024,2300,276", "--set", "ISCLAS=S", "--set", "ISCLSY=US")
+    window = "--window", "100,900,500,300"
+    said = run("nitf-repack", bottom, tmp_path / "a.ntf", "--join", top, *window, "--for", "gdal").stderr
+    assert np.array_equal(decoded(tmp_path / "a.ntf", tmp_path), decoded(sources[0], tmp_path, *window)) and not said
+    assert error(sources[0], tmp_path / "a.ntf", (100, 900), rpc=True) < TOLERANCE
+    assert info(tmp_path / "a.ntf")["images"][0]["security"].startswith("SECRET")
+    assert "do not meet" in run("nitf-repack", top, tmp_path / "b.ntf", "--join", top, "--join", bottom,
+                                status=1).stderr

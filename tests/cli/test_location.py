@@ -22,9 +22,11 @@ def admitted(messages):
 
 def random_map(chance):
     lon, lat = chance.choice([(chance.uniform(-170, 170), chance.uniform(-70, 70)), (chance.uniform(-170, 170), 0),
-                              (180, chance.uniform(-60, 60)), (chance.uniform(-170, 170), chance.choice([-89.99, 89.99]))])
+                              (180, chance.uniform(-60, 60)), (chance.uniform(-170, 170),
+                                                               chance.choice([-89.99, 89.99]))])
     zone = min(int((lon + 180) / 6) + 1, 60)
-    codes = [32661, 3413] if lat > 85 else [32761, 3031] if lat < -85 else [4326, (32600 if lat >= 0 else 32700) + zone] * 2 + [3857] * (lon < 180)
+    codes = [32661, 3413] if lat > 85 else [
+        32761, 3031] if lat < -85 else [4326, (32600 if lat >= 0 else 32700) + zone] * 2 + [3857] * (lon < 180)
     code = chance.choice(codes)
     x, y, _ = osr.CoordinateTransformation(system("EPSG:4326"), system(f"EPSG:{code}")).TransformPoint(lon, lat)
     size = chance.choice([0.3, 0.5, 2, 30, chance.uniform(0.2, 50)]) / (111e3 if code == 4326 else 1)
@@ -46,7 +48,8 @@ def test_random_maps_through_random_chains(seed, tmp_path):
         size = (size - start) // 4 * 3
         last = link > 1 and chance.random() < 0.6
         output = tmp_path / f"{link}{chance.choice(['.tif', '.ntf']) if last else path.suffix}"
-        said = run("nitf-decode" if last else "nitf-repack", path, output, "--window", ",".join(map(str, [*start, *size])),
+        said = run("nitf-decode" if last else "nitf-repack", path, output, "--window",
+                   ",".join(map(str, [*start, *size])),
                    "--reduce", reduce, "--for", "gdal").stderr
         path, origin, step, size = output, origin + start * step, step << reduce, -(-size >> reduce)
         allowed = allowed + admitted(said)

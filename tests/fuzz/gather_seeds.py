@@ -36,8 +36,12 @@ def codestream_target(data):
 def seeds_of(path, data, generator):
     if data.startswith((b"\xff\x4f", b"\0\0\0\x0cjP")):
         yield codestream_target(data) if data[0] else "jpx" if data[20:24] == b"jpx " else "jp2", data
+        if b"uuid" in data[:2000] or b"asoc" in data[:2000]:
+            yield "geojp2", data
     elif data.startswith((b"NITF", b"NSIF")):
         yield "headers", data
+        if any(word in data for word in (b"RPC00", b"RSM", b"SICD", b"SIDD", b"RPFIMG", b"LOB0")):
+            yield "places", data
         report = json.loads(subprocess.run([TOOLS / "nitf-info", "--json", path], capture_output=True).stdout or "{}")
         for image in report.get("images", [])[:1]:
             code = image["subheader"].get("IC") or "NC"
@@ -47,10 +51,25 @@ def seeds_of(path, data, generator):
     else:
         if path.suffix in (".csv", ".json", ".geojson"):
             yield "lists", data
+        elif path.name.endswith(".aux.xml"):
+            yield "side-files", b"\3" + data
         elif data.startswith((b"II", b"MM", b"\x89PNG", b"P")):
             yield "rasters", data
         return
     yield "repack", generator.randbytes(4) + data
+
+
+def written_seeds():
+    """For parsers of text that the tests make little of."""
+    terms = ",".join(["1"] + ["0.01"] * 19)
+    names = [f"{axis}{part}" for part in ("Offset", "Scale") for axis in ("line", "samp", "lat", "long", "height")]
+    rpb = "".join(f"{name} = 9;" + "\n" for name in names) + "".join(
+        f"{axis}{part}Coef = ({terms});" + "\n" for axis in ("line", "samp") for part in ("Num", "Den"))
+    dimap = "<Dimap_Document><Rational_Function_Model><Global_RFM><Inverse_Model><SAMP_NUM_COEFF_1>1</SAMP_NUM_COEFF_1>"
+    for kind, text in enumerate((rpb, "2\n0\n0\n-2\n500000\n4000000\n", dimap)):
+        yield "side-files", bytes([kind]) + text.encode()
+    for text in b"Image: SECRET (US); ISREL USA GBR. File: TOP SECRET + SECRET//NOFORN.", b"UNCLASSIFIED//FOUO":
+        yield "markings", text
 
 
 def encode_tiny_images(folder, generator):
@@ -90,6 +109,8 @@ def main(made, out):
     seeds = {**{target: {generator.randbytes(200) for _ in range(20)} for target in ("lanes", "ht-vectors")},
              "cgm": {metafile(generator) for _ in range(20)},
              "tre": {bytes([mode, tag]) + b"1" * 40 for mode in (0, 4) for tag in range(MOST)}}
+    for target, data in written_seeds():
+        seeds.setdefault(target, set()).add(data)
     for path in sorted(made.rglob("*")):
         if path.is_file() and path.stat().st_size <= LARGEST:
             for target, data in seeds_of(path, path.read_bytes(), generator):

@@ -4,8 +4,11 @@
 #include <set>
 
 #include "block/ht/batch.hpp"
+#include "formats/item_xml.hpp"
 #include "formats/lists/geojson.hpp"
 #include "formats/lists/window_list.hpp"
+#include "formats/roles.hpp"
+#include "formats/side_files/parsers.hpp"
 #include "j2k/jpx.hpp"
 #include "nitf/decode.hpp"
 #include "nitf/describe.hpp"
@@ -13,6 +16,7 @@
 #include "nitf/repack.hpp"
 #include "nitf/tre.hpp"
 #include "nitf/validate.hpp"
+#include "security/remarks.hpp"
 #include "support/block_decoders.hpp"
 
 namespace fuzz {
@@ -129,6 +133,41 @@ void lists(Input input) {
   }
 }
 
+// The files beside an image. The first byte chooses the kind.
+void side_files(Input input) {
+  const uint8_t kind = take(input);
+  const std::string_view text(reinterpret_cast<const char*>(input.data()), input.size());
+  namespace formats = nitf::formats;
+  j2k::Warnings warnings;
+  if (kind % 4 == 0) nitf::Geometry::of(formats::parse_rpc_text(text), 9, 9).corners();
+  if (kind % 4 == 1) formats::parse_world_file(text);
+  if (kind % 4 == 2) {
+    attempt([&] { formats::parse_dimap_tile_origin(text, 2, 2); });
+    formats::parse_dimap_rpc(text);
+  }
+  if (kind % 4 != 3) return;
+  nitf::Description image = formats::plain_description({9, 9, j2k::SampleType::u8, {{9, 9, 8}, {9, 9, 8}}});
+  formats::apply_items(formats::from_aux_xml(text), image);
+  formats::geometry_of(formats::parse_aux_location(text), 9, 9, warnings);
+}
+
+// What is written of a marking must never be read back weaker.
+void markings(Input input) {
+  nitf::Marking image, file;
+  nitf::security::read_remark({reinterpret_cast<const char*>(input.data()), input.size()}, image, file);
+  nitf::Marking image_again, file_again;
+  nitf::security::read_remark(nitf::security::sentence(image, file), image_again, file_again);
+  const nitf::Marking before = image.merged(file), after = image_again.merged(file_again);
+  require(!before.restricts() || after.restricts(), "a marking is lost");
+}
+
+// Sensor models and grids: RPCs, RSM, SICD, SIDD and RPF.
+void places(Input input) {
+  const nitf::File file = nitf::File::open(j2k::open_view(input), kLimits);
+  if (file.images.empty()) return;
+  if (const auto geometry = nitf::Geometry::of_stack(file, 0)) geometry->to_pixel(geometry->corners()[2]);
+}
+
 void pixels(Input input) {
   const nitf::File file = nitf::File::open(j2k::open_view(input), kLimits);
   if (file.images.empty()) return;
@@ -226,6 +265,10 @@ constexpr Target kTargets[] = {{"headers", headers},
                                {"jpx", jpx},
                                {"rasters", rasters},
                                {"lists", lists},
+                               {"side-files", side_files},
+                               {"markings", markings},
+                               {"places", places},
+                               {"geojp2", rasters},
                                {"cgm", cgm},
                                {"uncompressed", pixels},
                                {"jpeg", pixels},

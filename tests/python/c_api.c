@@ -1,4 +1,5 @@
-/* Uses the C API as a C program would. usage: c_api IN OUT. It prints the chip's sum, and the place of its first pixel. */
+/* Uses the C API as a C program would. usage: c_api IN OUT. It prints the chip's sum, and the place of its first pixel.
+ */
 #include <nitfkit.h>
 #include <stdio.h>
 #include <stdlib.h>

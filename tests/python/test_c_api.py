@@ -25,7 +25,7 @@ def test_from_c(path, tmp_path):
     run("gcc", "-std=c89", "-pedantic", "-Werror", Path(__file__).with_name("c_api.c"), f"-I{ROOT}/libnitf/c", LIBRARY,
         f"-Wl,-rpath,{LIBRARY.parent}", "-o", program := str(tmp_path / "program"))
     assert run(program, path, tmp_path / "chip.ntf").stdout == f"1 {PIXELS[1, 20:60, 10:40].sum()} 10.100 49.800\n"
-    assert "add overwrite" in run(program, path, tmp_path / "chip.ntf", status=1).stderr.replace("give", "add").replace("pass", "add")
+    assert "with overwrite" in run(program, path, tmp_path / "chip.ntf", status=1).stderr
 
 
 def test_it_exports_its_header_and_nothing_else():
@@ -41,7 +41,8 @@ def test_through_ctypes(path, tmp_path):
         return (ctypes.c_char_p * (len(texts) + 1))(*texts)
 
     def read(into, *texts):
-        return library.nitfkit_read(image, options(*texts), ctypes.c_void_p(into.ctypes.data), ctypes.c_size_t(into.nbytes))
+        return library.nitfkit_read(image, options(*texts), ctypes.c_void_p(into.ctypes.data),
+                                    ctypes.c_size_t(into.nbytes))
 
     assert library.nitfkit_open(bytes(tmp_path / "absent"), None, ctypes.byref(image)) == -5 and not image
     assert library.nitfkit_open(bytes(path), options(b"threads=1"), ctypes.byref(image)) == 0

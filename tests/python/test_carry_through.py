@@ -1,4 +1,4 @@
-"""Whatever an input says about its image reaches the output, or the user is told: each property, each pair of formats."""
+"""Whatever an input says about its image reaches the output, or the user is told."""
 import bz2
 import hashlib
 import json
@@ -63,7 +63,8 @@ def is_marked(path, _):
 
 def has_depth(path, _):
     dataset = gdal.Open(str(path))
-    return (dataset.GetRasterBand(1).GetMetadataItem("NBITS", "IMAGE_STRUCTURE") == "11" or dataset.GetMetadataItem("NITF_ABPP") == "11"
+    return (any(dataset.GetRasterBand(1).GetMetadataItem("NBITS", domain) == "11" for domain in ("IMAGE_STRUCTURE", ""))
+            or dataset.GetMetadataItem("NITF_ABPP") == "11"
             or b"sBIT\x0b" in path.read_bytes() or b"\n2047\n" in path.read_bytes()[:400])
 
 
@@ -72,7 +73,8 @@ def is_placed(path, original):
     return dataset.GetSpatialRef() and error(original, path) < 0.05
 
 
-MARKING = {f"NITF_{kind}S{name}": value for kind in "FI" for name, value in (("CLAS", "S"), ("CLSY", "US"), ("REL", "USA GBR"))}
+MARKING = {f"NITF_{kind}S{name}": value for kind in "FI" for name, value in (("CLAS", "S"), ("CLSY", "US"),
+                                                                             ("REL", "USA GBR"))}
 # For each: how a TIFF is made to say it, how GDAL finds it, and a word of the warning.
 PROPERTIES = {
     "marking": (dict(prepare=lambda memory: memory.SetMetadata(MARKING)), is_marked, "marking"),
@@ -94,7 +96,8 @@ FORMATS = {"ntf": "encode", "jp2": "encode", "j2k": "encode", "plain.ntf": "deco
 
 def by_tool(job, source, output):
     result = run(f"nitf-{job}", source, output, status=None)
-    return None if result.returncode else "".join(line for line in result.stderr.splitlines() if ": warning: " in line).replace(str(source), "")
+    return None if result.returncode else "".join(line for line in result.stderr.splitlines()
+                                                  if ": warning: " in line).replace(str(source), "")
 
 
 def by_python(job, source, output):
@@ -123,7 +126,8 @@ def test_each_property_is_intact_or_named(name, convert, tmp_path):
             elif word not in said:
                 # A JP2's colours are put in the usual order, with their samples.
                 is_reordered = name == "colours" and source.suffix == ".jp2" and job == "encode"
-                assert is_reordered or (extension != "raw" and is_intact(output, original)), f"{output.name} lost it silently"
+                assert is_reordered or (extension != "raw"
+                                        and is_intact(output, original)), f"{output.name} lost it silently"
                 yield output
 
     holders = list(convert_to_all(original, "first"))
@@ -150,7 +154,8 @@ def test_secret_is_carried_or_must_be_restated(data, tmp_path, name):
 
 
 def test_a_banner_must_be_restated(tmp_path):
-    source = save(tmp_path / "a.tif", scene(20, 20), prepare=lambda memory: memory.SetMetadataItem("TIFFTAG_IMAGEDESCRIPTION", "SECRET//NOFORN"))
+    source = save(tmp_path / "a.tif", scene(20, 20),
+                  prepare=lambda memory: memory.SetMetadataItem("TIFFTAG_IMAGEDESCRIPTION", "SECRET//NOFORN"))
     assert "SECRET//NOFORN" in run("nitf-encode", source, tmp_path / "a.ntf", status=1).stderr
     run("nitf-encode", source, tmp_path / "a.ntf", "--set", "FSCLAS=S", "--set", "FSCLSY=US", "--set", "FSREL=USA")
     assert nitfkit.open(tmp_path / "a.ntf").image.header["ISCLAS"] == "S"
@@ -169,7 +174,8 @@ def test_pictures_have_the_whole_marking(tmp_path, fields, words):
     run("nitf-encode", tmp_path / "all.png", tmp_path / "all.jp2")
     assert words in marking_of(tmp_path / "all.jp2")
     assert words in run("nitf-info", source, "--extract", "image:1", "-o", tmp_path / "a.j2k").stderr
-    plain, bannered = (gdal.Open(str(tmp_path / name)).ReadAsArray() for name, flag in (("a.png", "--render"), ("b.png", "--banner"))
+    plain, bannered = (gdal.Open(str(tmp_path / name)).ReadAsArray() for name, flag in (("a.png", "--render"),
+                                                                                        ("b.png", "--banner"))
                        if run("nitf-decode", source, tmp_path / name, flag))
     assert not np.array_equal(plain[..., :8, :], bannered[..., :8, :]) and bannered.shape[-2:] == (200, 400)
 
@@ -199,13 +205,17 @@ def test_colours_are_what_gdal_reads_in_the_input(data, tmp_path, name):
 
 def test_a_stale_depth_and_complex_integers(data, tmp_path):
     nitfkit.decode(nitfkit.encode(scene(30, 20, bits=11), bits=11), tmp_path / "a.tif")
-    gdal.Translate(str(tmp_path / "b.tif"), str(tmp_path / "a.tif"), scaleParams=[[0, 2047, 0, 65535]], outputType=gdal.GDT_UInt16)
+    gdal.Translate(str(tmp_path / "b.tif"), str(tmp_path / "a.tif"), scaleParams=[[0, 2047, 0, 65535]],
+                   outputType=gdal.GDT_UInt16)
     with nitfkit.collect_warnings():
-        assert np.array_equal(nitfkit.open(nitfkit.encode(tmp_path / "b.tif")).image.read()[0], gdal.Open(str(tmp_path / "b.tif")).ReadAsArray())
-    gdal.Translate(str(tmp_path / "c.tif"), str(data / "imagery/rotterdam-sar-complex.tif"), outputType=gdal.GDT_CInt16, srcWin=[0, 0, 20, 20])
+        assert np.array_equal(nitfkit.open(nitfkit.encode(tmp_path / "b.tif")).image.read()[0],
+                              gdal.Open(str(tmp_path / "b.tif")).ReadAsArray())
+    gdal.Translate(str(tmp_path / "c.tif"), str(data / "imagery/rotterdam-sar-complex.tif"), outputType=gdal.GDT_CInt16,
+                   srcWin=[0, 0, 20, 20])
     run("nitf-encode", tmp_path / "c.tif", tmp_path / "c.ntf")
     image, wanted = nitfkit.open(tmp_path / "c.ntf").image, gdal.Open(str(tmp_path / "c.tif")).ReadAsArray()
-    assert [band["role"] for band in image.bands] == ["I", "Q"] and np.array_equal(image.read(), [wanted.real, wanted.imag])
+    assert [band["role"] for band in image.bands] == ["I", "Q"] and np.array_equal(image.read(),
+                                                                                   [wanted.real, wanted.imag])
 
 
 @pytest.mark.parametrize("compress", [bz2.compress, lzma.compress])

@@ -20,7 +20,8 @@ TRANSFORM = rasterio.Affine(2, 0, 5e5, 0, -2, 4e6)
 @pytest.fixture(scope="module")
 def path(tmp_path_factory):
     path = tmp_path_factory.mktemp("habits") / "a.ntf"
-    nitfkit.encode(PIXELS, path, crs=CRS.from_epsg(32631), transform=TRANSFORM, nodata=5, fields={"FSCLAS": "S", "FSCLSY": "US"})
+    nitfkit.encode(PIXELS, path, crs=CRS.from_epsg(32631), transform=TRANSFORM, nodata=5, fields={"FSCLAS": "S",
+                                                                                                  "FSCLSY": "US"})
     return path
 
 
@@ -28,9 +29,11 @@ def test_windows_transforms_and_padding(path):
     image = nitfkit.open(path).image
     assert (image.transform, CRS.from_user_input(image.crs), image.nodata) == (TRANSFORM, CRS.from_epsg(32631), 5)
     assert np.array_equal(image.read(Window(10, 20, 30, 40)), PIXELS[:, 20:60, 10:40])
-    assert image.window_transform(Window(10, 20, 30, 40)) == rasterio.windows.transform(Window(10, 20, 30, 40), TRANSFORM)
+    assert image.window_transform(Window(10, 20, 30, 40)) == rasterio.windows.transform(Window(10, 20, 30, 40),
+                                                                                        TRANSFORM)
     assert image.window_transform((10, 20, 30, 40), reduce=1) * (0.5, 0.5) == pytest.approx(TRANSFORM * (10.5, 20.5))
-    assert np.array_equal(image.read((-3, 190, 10, 20), pad=True), np.pad(PIXELS[:, 190:, :7], [(0, 0), (0, 10), (3, 0)], constant_values=5))
+    assert np.array_equal(image.read((-3, 190, 10, 20), pad=True), np.pad(PIXELS[:, 190:, :7],
+                                                                          [(0, 0), (0, 10), (3, 0)], constant_values=5))
     assert np.array_equal(image.read((-4, -4, 12, 12), 1, pad=True)[:, 2:, 2:], image.read((0, 0, 8, 8), 1))
 
 
@@ -51,8 +54,10 @@ def test_mistakes_are_named_in_the_caller_s_words(path, tmp_path):
 
 
 def test_every_option_of_the_tools_and_floats():
-    coded = nitfkit.encode(PIXELS, profile="lpje", block_style=["bypass", "reset"], sop=True, comment="made here", roi=[(0, 0, 9, 9)])
-    assert b"made here" in coded and np.array_equal(nitfkit.open(nitfkit.decode(coded, compress="zstd")).image.read(), PIXELS)
+    coded = nitfkit.encode(PIXELS, profile="lpje", block_style=["bypass", "reset"], sop=True, comment="made here",
+                           roi=[(0, 0, 9, 9)])
+    assert b"made here" in coded and np.array_equal(nitfkit.open(nitfkit.decode(coded, compress="zstd")).image.read(),
+                                                    PIXELS)
     reals = np.random.default_rng(1).normal(size=(1, 20, 30)).astype("f4")
     assert np.array_equal(nitfkit.open(nitfkit.encode(reals)).image.read(), reals)
 
@@ -85,7 +90,8 @@ def test_after_a_fork_pixels_are_right_or_the_error_is_clear(path):
 def test_xarray(path):
     with xarray.open_dataset(path, engine="nitfkit") as dataset:
         array = dataset["band_data"]
-        assert array.dims == ("band", "y", "x") and not array.variable._in_memory and "SECRET" in dataset.attrs["security"]
+        assert array.dims == ("band", "y", "x") and not array.variable._in_memory
+        assert "SECRET" in dataset.attrs["security"]
         assert (float(array.x[0]), float(array.y[0]), list(array.band.values)) == (500001, 3999999, [1, 2])
         assert CRS.from_wkt(array.spatial_ref.attrs["crs_wkt"]).to_epsg() == 32631 and array.attrs["_FillValue"] == 5
         assert np.array_equal(array[1, 20:60:2, 7], PIXELS[1, 20:60:2, 7])

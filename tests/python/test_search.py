@@ -40,14 +40,18 @@ def found(library, *options):
 
 def test_by_place_time_and_property(library):
     for options, titles in [
-            ("--lonlat 9.9,49.9,10.1,50.1", "diamond"), ("--lonlat 10.8,50.8,11,51", ""), ("--lonlat 10,50,10,50", "diamond"),
-            ("--lonlat -179.5,8,-179.4,9", "dateline"), ("--lonlat 170,0,-170,20", "dateline"), ("--lonlat 20,8,30,9", ""),
+            ("--lonlat 9.9,49.9,10.1,50.1", "diamond"), ("--lonlat 10.8,50.8,11,51", ""), ("--lonlat 10,50,10,50",
+                                                                                           "diamond"),
+            ("--lonlat -179.5,8,-179.4,9", "dateline"), ("--lonlat 170,0,-170,20", "dateline"), ("--lonlat 20,8,30,9",
+                                                                                                 ""),
             ("--lonlat 3,89.9,4,90", "pole"), ("--lonlat -180,-90,180,90", "dateline diamond pole"),
-            ("--from 2016", "dateline pole"), ("--to 2015-06-01", "diamond"), ("--from 2018-07-15 --to 2018-07-16", "dateline"),
+            ("--from 2016", "dateline pole"), ("--to 2015-06-01", "diamond"), ("--from 2018-07-15 --to 2018-07-16",
+                                                                               "dateline"),
             ("--from 2015-06-01T12:20:31+02:00 --to 2015", ""), ("--where classification=SECRET", "dateline"),
             ("--where nitf:width=64 --where profiles=NPJE --to 2019", "dateline diamond"), ("--where nothing=1", "")]:
         assert found(library, *options.split()) == titles.split(), options
-    assert found(library, "--where", f"description={QUOTED}") == ["diamond"] and found(library, "--where", f"{QUOTED}=1") == []
+    assert found(library, "--where", f"description={QUOTED}") == ["diamond"] and found(library, "--where",
+                                                                                       f"{QUOTED}=1") == []
     assert all(map(os.path.isfile, run("nitf-search", library).stdout.splitlines())) and len(found(library)) == 4
     hit, = nitfkit.search(library, lonlat=(179.5, 8, 179.6, 9), where={"valid": True})
     assert nitfkit.open(hit["assets"]["data"]["href"]).security.startswith("SECRET")
@@ -75,14 +79,16 @@ def test_the_index_is_made_again(library, tmp_path, harm):
     elif harm == "remove":
         index.unlink()
     else:
-        index.write_bytes({"cut": before[:9000], "scribble": before[:8192] + b"?" * (len(before) - 8192), "old": before}[harm])
+        index.write_bytes({"cut": before[:9000], "scribble": before[:8192] + b"?" * (len(before) - 8192),
+                           "old": before}[harm])
     assert found(library, "--lonlat", "-116,35,-115,37") == ["new"] and len(found(library)) == 5
     ingest(tmp_path / "more", library)
     assert len(checked(library)) == 5
 
 
 def test_runs_that_race_or_are_killed_leave_a_true_index(tmp_path):
-    folders = [deliver(tmp_path / f"in{run}", {f"{n}.ntf": delivery(20 * run + n) for n in range(30)}) for run in range(3)]
+    folders = [deliver(tmp_path / f"in{run}", {f"{n}.ntf": delivery(20 * run + n) for n in range(30)})
+               for run in range(3)]
     runs = [subprocess.Popen([BUILD / "bin/nitf-ingest", "-v", folder, tmp_path / "library"], stdout=subprocess.DEVNULL,
                              stderr=subprocess.PIPE) for folder in folders]
     for _ in range(12):
@@ -98,7 +104,8 @@ def test_chips_of_every_hit(library, tmp_path):
     run("nitf-search", library, "--lonlat", "9.9,49.9,10.1,50.1", "--chip", tmp_path / "chips", "--for", "gdal")
     chip, = (tmp_path / "chips").iterdir()
     image = nitfkit.open(chip).image
-    assert image.shape[1] < 20 and image.pixel_to_ground(image.shape[2] / 2, image.shape[1] / 2) == pytest.approx((10, 50), abs=0.03)
+    assert (image.shape[1] < 20 and image.pixel_to_ground(image.shape[2] / 2, image.shape[1] / 2)
+            == pytest.approx((10, 50), abs=0.03))
 
 
 def test_a_library_of_the_first_release(data, tmp_path):
@@ -111,14 +118,16 @@ def test_a_library_of_the_first_release(data, tmp_path):
     after = {item["id"]: item for item in checked(library)}
     for digest, old in before.items():
         assert after[digest]["assets"].keys() == old["assets"].keys()
-        assert all(after[digest]["properties"][name] == old["properties"][name] for name in ("title", "created", "nitf:sources"))
+        assert all(after[digest]["properties"][name] == old["properties"][name]
+                   for name in ("title", "created", "nitf:sources"))
         assert after[digest]["geometry"] or old["properties"]["nitf:format"] != "JP2"
     assert "0 added, 1 unchanged, 0 failed" in ingest(tmp_path / "in", library).stdout
 
 
 def test_side_files_stay_with_their_image(data, tmp_path):
     source = deliver(tmp_path / "in", {"README.txt": b"words"})
-    for name in "location/rpc_sidecar.tif", "marking/aux.tif", "marking/aux.tif.aux.xml", "location/sentinel2_gmljp2.jp2":
+    for name in ("location/rpc_sidecar.tif", "marking/aux.tif", "marking/aux.tif.aux.xml",
+                 "location/sentinel2_gmljp2.jp2"):
         shutil.copyfile(data / "cases" / name, source / os.path.basename(name))
     assert "3 added, 1 skipped, 0 failed" in ingest(source, library := tmp_path / "library").stdout
     shutil.copy(data / "cases/location/rpc_sidecar.RPB", source)
@@ -134,7 +143,8 @@ def test_a_stack_is_one_image_and_gdal_gets_a_copy(data, tmp_path):
     source = deliver(tmp_path / "in", {"ht": nitfkit.encode(scene(40, 30), ht=True), "plain": delivery()})
     ingest(source, data / "cases/sar/sicd_3_segments.ntf", tmp_path / "library", "--for", "gdal")
     items = by_title(tmp_path / "library")
-    assert sorted(items["sicd_3_segments.ntf"]["properties"][f"nitf:{side}"] for side in ("width", "height")) == [96, 120]
+    assert sorted(items["sicd_3_segments.ntf"]["properties"][f"nitf:{side}"] for side in ("width", "height")) == [96,
+                                                                                                                  120]
     assert "gdal" in items["ht"]["assets"] and "gdal" not in items["plain"]["assets"]
 
 
@@ -145,6 +155,7 @@ def test_the_page_of_a_large_library_loads_its_cards(library, monkeypatch, tmp_p
     (library / "index.html").unlink()
     with (opened := Library(library, "test", False)).running():
         publish(opened)
-    shown = run("chromium", "--headless", "--no-sandbox", f"--user-data-dir={tmp_path / 'browser'}", "--virtual-time-budget=5000",
+    shown = run("chromium", "--headless", "--no-sandbox", f"--user-data-dir={tmp_path / 'browser'}",
+                "--virtual-time-budget=5000",
                 "--dump-dom", f"file://{library}/index.html?classification=SECRET").stdout
     assert "1 of 4 items" in shown and shown.count("<article>") == 1 and "<h2>dateline</h2>" in shown

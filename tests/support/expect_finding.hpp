@@ -2,7 +2,7 @@
 #pragma once
 
 #include <algorithm>
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "j2k/finding.hpp"
 

@@ -133,9 +133,9 @@ class Walk {
       add_progressions(parts[index]);
       const bool followed = walk_part(parts[index], lends ? 0 : packed_ends[index]);
       // Part 2's shaped regions leave the lowest planes of their blocks empty, and so uncoded.
-constexpr uint16_t kRegionShapes = 1 << 10;
-const bool has_shapes = coding_.uses_part2() && (coding_.siz().rsiz & kRegionShapes);
-facts_.losses.bit_planes = cut_blocks_ > 0 && followed && !has_shapes;
+      constexpr uint16_t kRegionShapes = 1 << 10;
+      const bool has_shapes = coding_.uses_part2() && (coding_.siz().rsiz & kRegionShapes);
+      facts_.losses.bit_planes = cut_blocks_ > 0 && followed && !has_shapes;
       if (!followed) return;
       if (packed_ && packed_->position() > packed_ends[index]) {
         report_.add({"packed-header-late", "Table 7-1", Severity::error, kProfileDocument},

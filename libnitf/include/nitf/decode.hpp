@@ -30,8 +30,8 @@ struct DecodeOptions {
   bool cog = false;             ///< Writes a TIFF as a Cloud Optimized GeoTIFF, with overviews from the wavelet levels.
   std::vector<FieldValue> set;  ///< Only for a NITF.
   /// The caller stores the result's location itself, so a format that has no place for it does not warn.
-bool keeps_location = false;
-bool for_gdal = false;        ///< For a NITF, as in `RepackOptions`.
+  bool keeps_location = false;
+  bool for_gdal = false;  ///< For a NITF, as in `RepackOptions`.
 };
 
 struct DecodeResult {

@@ -74,6 +74,10 @@ class Repacker {
  public:
   explicit Repacker(j2k::SourcePtr source, const j2k::OpenOptions& options = {});
 
+  /// A scene that comes as several NITFs of one strip each (profile 8.4): from the top, unless their ICHIPBs give the
+  /// order. Throws `request` if they are not one scene, or if no marking covers them all.
+  Repacker(std::span<const j2k::SourcePtr> files, const j2k::OpenOptions& options);
+
   /// What was odd in the file's headers.
   const j2k::Warnings& warnings() const;
   /// How many times an image can be reduced: until it fits 256 pixels, or to its last wavelet level if that is later.

@@ -260,8 +260,8 @@ class Image(Segment):
                         dem_heights: str | None = None) -> tuple[Any, Any]:
         """Longitude and latitude in degrees, for numbers or arrays. The first pixel's centre is (0.5, 0.5).
 
-        Only a sensor model uses `height`, in metres above the ellipsoid. It defaults to that of the terrain model `dem`,
-        where a hole gives NaN, or else to the sensor model's usual one."""
+        Only a sensor model uses `height`, in metres above the ellipsoid. It defaults to that of the terrain model
+        `dem`, where a hole gives NaN, or else to the sensor model's usual one."""
         return self._project(self._located(dem, dem_heights), True, x, y, height)
 
     def ground_to_pixel(self, lon: ArrayLike, lat: ArrayLike, height: ArrayLike | None = None, *,

@@ -81,7 +81,8 @@ def texts_of(job: str, keywords: Options) -> list[tuple[str, bytes]]:
             value = as_window(value)
         if isinstance(value, Mapping):
             values = [f"{key}={as_text(item, '')}" for key, item in value.items()]
-        elif repeats and is_list(value) and all(is_list(item) or isinstance(item, (str, os.PathLike)) for item in value):
+        elif repeats and is_list(value) and all(is_list(item) or isinstance(item, (str, os.PathLike))
+                                                for item in value):
             values = [as_text(item, form) for item in value]
         else:
             values = [as_text(value, form) if form else ""]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from . import _core
 from ._file import File, handle_of
-from ._source import Input, profile_of
+from ._source import Input, Options, profile_of
 
 
 class Finding(NamedTuple):
@@ -32,7 +32,7 @@ def validate(source: Input | File, *, profile: str | None = None, deep: bool = F
              parsed: bool = False) -> Validation:
     """What `nitf-validate` reports. `profile` is by default what J2KLRA claims; `deep` also decodes everything."""
     handle = handle_of(source)
-    options = {**handle.options, "profile": profile_of(profile), "deep": deep, "parsed": parsed}
+    options: Options = {**handle.options, "profile": profile_of(profile), "deep": deep, "parsed": parsed}
     report = json.loads(_core.validate(handle.source(), options))
     findings = [Finding._make(finding[name] for name in Finding._fields) for finding in report["findings"]]
     return Validation(report["valid"], report["profiles"], findings)

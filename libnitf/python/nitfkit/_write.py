@@ -131,7 +131,9 @@ def encode(source: Any, output: Path | None = None, *, format: str | None = None
         return run("encode", handle, output, {"image": index_of(source, None), **keywords, **options}, supplied)
     if marking and output is not None and marking._handle.is_file(output):
         raise RequestError(f"{os.fsdecode(output)} is the input, which is never replaced")
-    known = {"corners": corners, "map": map and map_of(*map), **({"marking": marking._native()} if marking else {})}
+    known: Options = {"corners": corners, "map": map and map_of(*map)}
+    if marking:
+        known["marking"] = marking._native()
     rows = ArrayRows(source, rgb)
     supplied["dataset"] = _core.array_image(rows.info, rows, {**known, "colour": int(rows.rgb)})
     return run("encode", None, output, {**keywords, **options}, supplied)
@@ -171,4 +173,5 @@ class ArrayRows:
     def __call__(self, first: int, count: int) -> object:
         import numpy as np
         strip = slice(first, first + count)
-        return np.ascontiguousarray(self.array[:, strip] if len(self.array.shape) == 3 else self.array[strip], self.kind)
+        return np.ascontiguousarray(self.array[:, strip] if len(self.array.shape) == 3 else self.array[strip],
+                                    self.kind)

@@ -49,6 +49,11 @@ def limit(text: str) -> tuple[str, int]:
     return match[1], min(int(match[2]) << 10 * " KMGT".index(match[3].upper() or " "), 2**64 - 1)
 
 
+def whole_path(text: str) -> str:
+    """A cluster's workers start in other folders."""
+    return os.path.abspath(text)
+
+
 def help_formatter(prog: str) -> argparse.HelpFormatter:
     return argparse.RawDescriptionHelpFormatter(prog, max_help_position=26, width=100)
 
@@ -70,7 +75,7 @@ def parse() -> argparse.Namespace:
     ground = parser.add_argument_group("Footprints of images with a sensor model")
     add = ground.add_mutually_exclusive_group().add_argument
     add("--height", metavar="METRES", type=float, help="the ground's height above the ellipsoid")
-    add("--dem", metavar="FILE", type=os.path.abspath, help="a terrain model instead")
+    add("--dem", metavar="FILE", type=whole_path, help="a terrain model instead")
     ground.add_argument("--dem-heights", metavar="KIND", choices=["geoid", "ellipsoid"],
                         help="what its heights are above: geoid or ellipsoid (default: as it says)")
     add = parser.add_argument_group("How to run").add_argument
@@ -85,12 +90,12 @@ def parse() -> argparse.Namespace:
     add("-v", "--verbose", action="store_true", help="say what is being done")
     add("--limit", metavar="NAME=N", type=limit, action="append", default=[],
         help=f"change a limit on what a file may ask for: {', '.join(LIMITS)}; N may end in K, M, G or T")
-    add("--tre-path", metavar="FOLDER", type=lambda name: os.path.abspath(name), action="append", default=[],
+    add("--tre-path", metavar="FOLDER", type=whole_path, action="append", default=[],
         help="read more TRE definitions from FOLDER; may be repeated")
     add("--timeout", metavar="SECONDS", type=seconds, default=30,
         help="give up on a silent server after this long (default: 30)")
     add("--retries", metavar="N", type=count, help="try a failed request N more times (default: 6)")
-    add("--header-file", metavar="FILE", type=os.path.abspath, help="send its lines as HTTP headers")
+    add("--header-file", metavar="FILE", type=whole_path, help="send its lines as HTTP headers")
     add("--no-version-check", action="store_true", help="go on if the ETag changes between requests")
     add("--s3-endpoint", metavar="URL", help="a store other than Amazon's")
     add("--s3-unsigned", action="store_true", help="read a public bucket without credentials")

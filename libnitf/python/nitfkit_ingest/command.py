@@ -15,7 +15,7 @@ from .publish import publish
 from .runners import on_cluster, on_threads
 from .sources import Finder
 from .terminal import printable
-from .work import Outcome, Settings, describe_again
+from .work import COPIES, Outcome, Settings, describe_again
 
 BAR_WIDTH = 30
 STATUSES = ("added", "updated", "duplicate", "unchanged", "skipped", "failed")
@@ -66,13 +66,15 @@ class Report:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    copies = [kind for kind in COPIES if kind == arguments.reader or getattr(arguments, kind, False)]
+    remote = "timeout", "retries", "header_file", "s3_endpoint", "s3_unsigned"
+    opening = {"limits": dict(arguments.limit), "cache_bytes": 0, "check_version": not arguments.no_version_check,
+               **{name: getattr(arguments, name) for name in remote}}
+    ground = {name: getattr(arguments, name) for name in ("height", "dem", "dem_heights")}
     settings = Settings(
         os.path.realpath(arguments.library), os.urandom(8).hex(), arguments.sync, arguments.overwrite,
-        [kind for kind in ("epje", "rset") if getattr(arguments, kind)] + ([arguments.reader] if arguments.reader else []),
-        arguments.thumbnail, arguments.profile, arguments.deep, arguments.tre_path,
-        {"limits": dict(arguments.limit), "cache_bytes": 0, "check_version": not arguments.no_version_check,
-         **{name: getattr(arguments, name) for name in ("timeout", "retries", "header_file", "s3_endpoint", "s3_unsigned")}},
-        {name: getattr(arguments, name) for name in ("height", "dem", "dem_heights")}, bool(arguments.reader))
+        copies, arguments.thumbnail, arguments.profile, arguments.deep, arguments.tre_path, opening, ground,
+        bool(arguments.reader))
     for folder in settings.tre_paths:
         nitfkit.add_tre_definitions(folder)
     library, report = settings.library(), Report(arguments.quiet, arguments.verbose)

@@ -93,6 +93,6 @@ def from_blob(blob: bytes) -> list[list[tuple[float, float]]]:
     while at < len(blob):
         count = struct.unpack_from("<BIII", blob, at)[3]
         at += struct.calcsize("<BIII")
-        rings.append(list(struct.iter_unpack("<2d", blob[at:at + 16 * (count - 1)])))
+        rings.append([(x, y) for x, y in struct.iter_unpack("<2d", blob[at:at + 16 * (count - 1)])])
         at += 16 * count
     return rings

@@ -85,7 +85,8 @@ class Index:
         database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -262144;")
         geopackage.create(database)
         index = Index(library, database)
-        index.state.update({"layout": LAYOUT, "items.json": stamp(library.root / "items.json"), "stale": " ".join(PREFIXES)})
+        index.state.update({"layout": LAYOUT, "items.json": stamp(library.root / "items.json"),
+                            "stale": " ".join(PREFIXES)})
         records = os.listdir(library.root / "sources") if (library.root / "sources").is_dir() else []
         sources = index.take_records(records)
         for digest in index.changed_folders():
@@ -208,13 +209,15 @@ class Index:
     def insert(self, digest: str, item: Json, document: bytes) -> None:
         properties, rings = item["properties"], geopackage.rings_of(item["geometry"])
         is_dated = properties["nitf:datetime_source"] != "ingest"
-        times = [properties["datetime"] or properties[f"{end}_datetime"] if is_dated else None for end in ("start", "end")]
+        times = [properties["datetime"] or properties[f"{end}_datetime"] if is_dated else None
+                 for end in ("start", "end")]
         row: list[Any] = [None, geopackage.to_blob(rings), digest, item["assets"]["data"]["href"][2:],
                           item["assets"].get("thumbnail", {}).get("href", "")[2:] or None, *times,
                           *map(properties.get, (*geopackage.COLUMNS.values(), *geopackage.NUMBERS.values()))]
         fid = self.database.execute(f"INSERT INTO items VALUES ({', '.join('?' * len(row))})", row).lastrowid
         if rings:
-            self.database.execute("INSERT INTO rtree_items_geom VALUES (?, ?, ?, ?, ?)", (fid, *geopackage.envelope(rings)))
+            self.database.execute("INSERT INTO rtree_items_geom VALUES (?, ?, ?, ?, ?)",
+                                  (fid, *geopackage.envelope(rings)))
         self.database.execute("INSERT INTO gpkgext_documents VALUES (?, ?)", (fid, document))
         link = to_json({**item["links"][1], "rel": "item", "title": properties["title"]})[:-1]
         self.database.execute("INSERT INTO gpkgext_summaries VALUES (?, ?, ?, ?)",

@@ -36,10 +36,12 @@ def row(item: Json) -> list[object]:
     shown, is_dated = card(item), item["properties"]["nitf:datetime_source"] != "ingest"
     days = [(shown["datetime"] or shown[f"{end}_datetime"])[:10] if is_dated else "" for end in ("start", "end")]
     words = [*shown["sources"], *map(shown.get, ("description", "platform", "sensor", "category")),
-             *shown.get("instruments", ()), *(text for text in shown["markings"].values() if text != shown["classification"])]
+             *shown.get("instruments", ()), *(text for text in shown["markings"].values()
+                                              if text != shown["classification"])]
     return [item["id"][:KEY_LENGTH], shown["title"], shown["classification"], shown.get("compression"),
             shown.get("profile"), "damaged" if shown["damaged"] else "valid" if shown["valid"] else "not valid", *days,
-            shown["bbox"] and [round(value, 4) for value in shown["bbox"]], " ".join(dict.fromkeys(filter(None, words)))]
+            shown["bbox"] and [round(value, 4) for value in shown["bbox"]],
+            " ".join(dict.fromkeys(filter(None, words)))]
 
 
 def cards_script(documents: Iterable[bytes]) -> bytes:

@@ -44,11 +44,13 @@ def write_files(library: Library, index: Index) -> None:
     if not stale and all(index.state.get(name) == stamp(library.root / name) != "" for name in FILES):
         return
     markings, failures = index.values_of("nitf:markings"), index.failures()
-    library.write_parts(library.root / "items.json", spliced({"type": "FeatureCollection", "features": []}, index.documents()))
+    library.write_parts(library.root / "items.json", spliced({"type": "FeatureCollection", "features": []},
+                                                             index.documents()))
     index.state["items.json"] = stamp(library.root / "items.json")
     index.commit()
     library.write(library.root / "failures.json", to_json({"failures": failures}))
-    write_page(library, index, {"classification": stac.highest(markings), "markings": markings, "failures": failures}, stale)
+    write_page(library, index, {"classification": stac.highest(markings), "markings": markings, "failures": failures},
+               stale)
     root = {"type": "Catalog", "stac_version": stac.STAC_VERSION, "id": "nitfkit-library",
             "description": "Imagery catalogued by nitf-ingest.",
             "nitf:classification": stac.highest(markings), "nitf:all_markings": markings,

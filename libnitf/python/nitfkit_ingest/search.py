@@ -34,13 +34,14 @@ def moment(given: str | date, end: str) -> str:
     try:
         parsed = datetime.fromisoformat(text)
     except ValueError:
-        raise nitfkit.RequestError(f"{text!r} is not a date, such as 2015, 2015-06-01 or 2015-06-01T10:20:30Z") from None
+        raise nitfkit.RequestError(
+            f"{text!r} is not a date, such as 2015, 2015-06-01 or 2015-06-01T10:20:30Z") from None
     return times.stamp(parsed.astimezone(timezone.utc) if parsed.tzinfo else parsed)
 
 
 def boxes_of(lonlat: Sequence[float]) -> list[tuple[float, float, float, float]]:
     """West, south, east and north; two of them if the box meets the antimeridian."""
-    if len(lonlat) != 4 or not (-90 <= lonlat[1] <= lonlat[3] <= 90 and abs(lonlat[0]) <= 360 and abs(lonlat[2]) <= 360):
+    if len(lonlat) != 4 or not (-90 <= lonlat[1] <= lonlat[3] <= 90 and all(abs(lon) <= 360 for lon in lonlat[::2])):
         raise nitfkit.RequestError("a box is west, south, east and north in degrees, with south below north")
     west, south, east, north = lonlat
     if east - west >= 360 or north == south in (90, -90):  # Every longitude names a pole.
@@ -55,7 +56,8 @@ def touches(blob: bytes, box: tuple[float, float, float, float]) -> bool:
     outline = [(west, south), (east, south), (east, north), (west, north)]
     for ring in geopackage.from_blob(blob):
         xs, ys = zip(*ring)
-        if min(xs) <= east and max(xs) >= west and min(ys) <= north and max(ys) >= south and not footprint.apart(ring, outline):
+        is_near = min(xs) <= east and max(xs) >= west and min(ys) <= north and max(ys) >= south
+        if is_near and not footprint.apart(ring, outline):
             return True
     return False
 

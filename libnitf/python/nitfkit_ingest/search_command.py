@@ -53,18 +53,21 @@ def condition(text: str) -> tuple[str, str]:
 
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="nitf-search", usage="%(prog)s [OPTIONS] LIBRARY", description=DESCRIPTION,
-                                     epilog=EPILOGUE, add_help=False, allow_abbrev=False, formatter_class=help_formatter)
+                                     epilog=EPILOGUE, add_help=False, allow_abbrev=False,
+                                     formatter_class=help_formatter)
     parser.add_argument("library", metavar="LIBRARY", help=argparse.SUPPRESS)
     add = parser.add_argument_group("What to find").add_argument
     add("--lonlat", metavar="W,S,E,N", type=box, help="footprints that touch this box, in degrees")
-    add("--from", metavar="DATE", dest="start", type=day, help="taken in or after this year, month, day or moment (UTC)")
+    add("--from", metavar="DATE", dest="start", type=day,
+        help="taken in or after this year, month, day or moment (UTC)")
     add("--to", metavar="DATE", dest="end", type=day, help="taken in or before it")
     add("--where", metavar="NAME=VALUE", type=condition, action="append", default=[],
         help="a property has exactly this value; may be repeated")
     add = parser.add_argument_group("Output").add_argument
     add("--json", action="store_true", help="one STAC item a line")
     add("--chip", metavar="FOLDER", help="cut --lonlat out of every hit, into this folder")
-    add("--for", metavar="gdal", dest="reader", choices=["gdal"], help="chips that plain GDAL reads and places correctly")
+    add("--for", metavar="gdal", dest="reader", choices=["gdal"],
+        help="chips that plain GDAL reads and places correctly")
     add("--height", metavar="METRES", type=float, help="the ground's height above the ellipsoid, for chips")
     add("--dem", metavar="FILE", help="a terrain model instead")
     add = parser.add_argument_group("Every tool").add_argument
@@ -130,7 +133,8 @@ def cut_all(hits: list[Json], arguments: argparse.Namespace) -> int:
 def main() -> int:
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     arguments = parse()
-    root, query = Path(arguments.library), search.Query(arguments.lonlat, arguments.start, arguments.end, arguments.where)
+    root, query = Path(arguments.library), search.Query(arguments.lonlat, arguments.start, arguments.end,
+                                                        arguments.where)
     try:
         hits = search.items(root, query) if arguments.json or arguments.chip else []
         if arguments.json:

@@ -26,7 +26,8 @@ class Finder:
     def find(self, operands: list[str]) -> list[Source]:
         """Side files come with their image, not on their own."""
         found = {source.location: source for operand in operands for source in self.named(operand)}
-        claimed = {os.path.join(os.path.dirname(path), name) for path, source in found.items() for name in source.beside}
+        claimed = {os.path.join(os.path.dirname(path), name) for path, source in found.items()
+                   for name in source.beside}
         return [source for path, source in found.items() if path not in claimed]
 
     def is_excluded(self, name: str) -> bool:

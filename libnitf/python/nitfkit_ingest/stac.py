@@ -69,12 +69,14 @@ def extent(file: nitfkit.File, image: nitfkit.Image) -> tuple[int, int, int]:
         return header.get("NCOLS") or 0, header.get("NROWS") or 0, header.get("NBANDS") or header.get("XBANDS") or 0
 
     width, height, bands = of_segment(image)
-    return width, height + sum(of_segment(file.images[number - 1])[1] for number in image.info.get("stack", [0])[1:]), bands
+    lower = [file.images[number - 1] for number in image.info.get("stack", [])[1:]]
+    return width, height + sum(of_segment(segment)[1] for segment in lower), bands
 
 
 def main_image(file: nitfkit.File) -> nitfkit.Image | None:
     """The largest; of equals, the first."""
-    return max(whole_images(file), key=lambda image: math.prod(extent(file, image)[:2]), default=None)
+    images = whole_images(file)
+    return max(images, key=lambda image: math.prod(extent(file, image)[:2])) if images else None
 
 
 def rings(file: nitfkit.File, ground: Json, warnings: list[nitfkit.NitfWarning]) -> Iterator[footprint.Ring]:
@@ -84,7 +86,8 @@ def rings(file: nitfkit.File, ground: Json, warnings: list[nitfkit.NitfWarning])
             continue
         width, height, _ = extent(file, image)
         if any(value is not None for value in ground.values()):
-            on_ground = [image.pixel_to_ground(x, y, **ground) for x, y in ((0, 0), (width, 0), (width, height), (0, height))]
+            pixels = (0, 0), (width, 0), (width, height), (0, height)
+            on_ground = [image.pixel_to_ground(x, y, **ground) for x, y in pixels]
             if all(math.isfinite(value) for corner in on_ground for value in corner):
                 corners = on_ground
             else:
@@ -126,7 +129,7 @@ def projection(file: nitfkit.File, image: nitfkit.Image) -> Json:
         return {}
     system, (x0, xx, xy, y0, yx, yy) = image.map
     width, height, _ = extent(file, image)
-    named = {"proj:epsg": system} if isinstance(system, int) else {"proj:epsg": None, "proj:wkt2": system}
+    named: Json = {"proj:epsg": system} if isinstance(system, int) else {"proj:epsg": None, "proj:wkt2": system}
     return {**named, "proj:shape": [height, width], "proj:transform": [xx, xy, x0, yx, yy, y0]}
 
 

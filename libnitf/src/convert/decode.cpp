@@ -143,9 +143,8 @@ class Decoding {
 
   void finish(formats::Writer& writer) {
     formats::Capacity capacity = writer.finish(result_.description.raster);
-if (options_.keeps_location) capacity.location = formats::Held::yes;
-formats::report_losses(result_.description, capacity, result_.warnings,
-                           result_.notes);
+    if (options_.keeps_location) capacity.location = formats::Held::yes;
+    formats::report_losses(result_.description, capacity, result_.warnings, result_.notes);
   }
 
   void write_picture(bool composes) {

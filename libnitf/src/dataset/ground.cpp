@@ -71,7 +71,7 @@ FoundWindow with_notes(const Geometry& geometry, const Ground& ground, const j2k
 /// The pixels of the box, each point of which lies at its own height.
 std::optional<j2k::Rect> window_on_terrain(const Geometry& geometry, const GroundBox& box, const Terrain& terrain,
                                            const HeightRange& range, j2k::Warnings& warnings) {
-constexpr int kIntervals = 32;
+  constexpr int kIntervals = 32;
   const geo::Bounds image{0, 0, 1.0 * geometry.width(), 1.0 * geometry.height()};
   const double east = box.east < box.west ? box.east + 360 : box.east;
   geo::Bounds reach, pixels;
@@ -97,20 +97,22 @@ constexpr int kIntervals = 32;
     ++count;
   }
   // Where the box reaches past the image, the terrain need not.
-std::vector<LonLat> holes;
-for (const LonLat place : unknown) {
-  const Point pixel = geometry.to_pixel(place, count > 0 ? sum / count : range.usual);
-  if (count == 0 || !geo::Bounds{pixel.x, pixel.y, pixel.x, pixel.y}.within(image).empty()) holes.push_back(place);
-  pixels.add(pixel);
-}
-const auto missing = static_cast<double>(holes.size());
-if (missing > count) refuse_hole(holes.front());
-if (!holes.empty()) {
-  support::warn(warnings, "the terrain model has no height for {:.0f}% of the box, as at longitude {:.6f}, latitude {:.6f}; there the mean of the rest, {:.0f} m, is used",
-  std::ceil(100 * missing / (missing + count)), holes.front().lon, holes.front().lat, sum / count);
-}
+  std::vector<LonLat> holes;
+  for (const LonLat place : unknown) {
+    const Point pixel = geometry.to_pixel(place, count > 0 ? sum / count : range.usual);
+    if (count == 0 || !geo::Bounds{pixel.x, pixel.y, pixel.x, pixel.y}.within(image).empty()) holes.push_back(place);
+    pixels.add(pixel);
+  }
+  const auto missing = static_cast<double>(holes.size());
+  if (missing > count) refuse_hole(holes.front());
+  if (!holes.empty()) {
+    support::warn(warnings,
+                  "the terrain model has no height for {:.0f}% of the box, as at longitude {:.6f}, latitude {:.6f}; "
+                  "there the mean of the rest, {:.0f} m, is used",
+                  std::ceil(100 * missing / (missing + count)), holes.front().lon, holes.front().lat, sum / count);
+  }
 
-return geo::whole_pixels(pixels, image);
+  return geo::whole_pixels(pixels, image);
 }
 
 }  // namespace
@@ -124,8 +126,9 @@ FoundWindow find_window(const Geometry& geometry, const GroundBox& box, const Gr
   require_earth(geometry);
   const Geometry level = Ground{ground.height}.under(geometry);
   j2k::Warnings warnings;
-const std::optional<j2k::Rect> window = needs_terrain(geometry, ground)
-                                              ? window_on_terrain(geometry, box, *ground.terrain, *geometry.heights(), warnings) : level.window(box.west, box.south, box.east, box.north);
+  const std::optional<j2k::Rect> window =
+      needs_terrain(geometry, ground) ? window_on_terrain(geometry, box, *ground.terrain, *geometry.heights(), warnings)
+                                      : level.window(box.west, box.south, box.east, box.north);
   if (window) return {*window, warnings, with_notes(geometry, ground, *window).notes};
   const double east = box.east < box.west ? box.east + 360 : box.east;
   refuse_outside(

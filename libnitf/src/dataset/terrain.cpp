@@ -104,14 +104,14 @@ struct Terrain::State {
     const double x = std::clamp(at.x - 0.5, 0.0, geometry.width() - 1.0),
                  y = std::clamp(at.y - 0.5, 0.0, geometry.height() - 1.0);
     if (std::isnan(post(sheet, static_cast<uint32_t>(std::round(x)), static_cast<uint32_t>(std::round(y))))) return NAN;
-double sum = 0, weights = 0;
-for (const double row : {std::floor(y), std::floor(y) + 1}) {
+    double sum = 0, weights = 0;
+    for (const double row : {std::floor(y), std::floor(y) + 1}) {
       for (const double column : {std::floor(x), std::floor(x) + 1}) {
         const double weight = (1 - std::abs(column - x)) * (1 - std::abs(row - y));
         const double height = weight > 0 ? post(sheet, static_cast<uint32_t>(column), static_cast<uint32_t>(row)) : NAN;
-if (std::isnan(height)) continue;
-sum += weight * height;
-weights += weight;
+        if (std::isnan(height)) continue;
+        sum += weight * height;
+        weights += weight;
       }
     }
     return sum / weights + (sheets[sheet].above_geoid ? geo::geoid_height(place) : 0);

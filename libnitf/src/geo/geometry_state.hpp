@@ -36,6 +36,9 @@ std::optional<Geometry> subheader_geometry(const File& file, size_t image, const
 
 /// From GEOLOB, MAPLOB, BLOCKA or IGEOLO alone.
 std::optional<Geometry> surface_geometry(const Header& subheader, const Header& file_header);
+/// Whether its corners are places on the Earth. Far beyond its zone, a projection gives numbers that only look so.
+bool has_earthly_corners(const Geometry& geometry);
+
 /// Its map or control points. Nothing if it has only a sensor model.
 std::optional<Geometry> without_sensor(const Geometry& geometry);
 

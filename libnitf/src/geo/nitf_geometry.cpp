@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "geo/geometry_state.hpp"
+#include "geo/rpf_coverage.hpp"
 #include "geo/sar/models.hpp"
 #include "geo/support_data.hpp"
-#include "rpf/coverage.hpp"
 #include "support/fail.hpp"
 
 namespace nitf {
@@ -130,6 +130,16 @@ std::optional<Geometry> surface_geometry(const Header& subheader, const Header& 
   State state{.width = width_of(subheader), .height = height_of(subheader)};
   take_best_surface(state, read_surfaces(subheader, file_header, unused));
   return finish(std::move(state), unused);
+}
+
+bool has_earthly_corners(const Geometry& geometry) {
+  return geometry.is_on_earth() &&
+         std::ranges::all_of(corner_pixels(geometry.width(), geometry.height(), 0.5), [&](Point pixel) {
+           const LonLat place = geometry.to_ground(pixel);
+           if (!std::isfinite(place.lon) || !(std::abs(place.lat) <= 90 + 1e-9)) return false;
+           const std::optional<MapTransform> map = geometry.map();
+           return !map || map->epsg == kGeographic || length(geometry.to_pixel(place) - pixel) < 0.5;
+         });
 }
 
 std::optional<Geometry> without_sensor(const Geometry& geometry) {

@@ -4,9 +4,9 @@
 #include "header/access.hpp"
 #include "header/field_value.hpp"
 #include "header/geometry.hpp"
+#include "header/rpf_relocation.hpp"
 #include "header/tre_area.hpp"
 #include "nitf/file.hpp"
-#include "rpf/relocation.hpp"
 #include "support/fail.hpp"
 
 namespace nitf {

@@ -2,8 +2,8 @@
 #include <algorithm>
 
 #include "header/mask_table.hpp"
+#include "header/rpf_location_table.hpp"
 #include "image/storage.hpp"
-#include "rpf/location_table.hpp"
 
 namespace nitf::image {
 namespace {

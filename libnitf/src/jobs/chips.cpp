@@ -3,9 +3,9 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
+#include "formats/side_files/aux_writer.hpp"
 #include "geo/plane.hpp"
 #include "support/fail.hpp"
-#include "formats/side_files/aux_writer.hpp"
 
 namespace nitf::jobs {
 namespace {
@@ -130,7 +130,8 @@ void ChipFolder::write_location(size_t index, const Geometry& location) {
   if (!errors_[planned_[index]].empty()) return;
   j2k::Warnings warnings;
   std::vector<std::string> notes;
-  write_text(session_, fmt::format("{}/{}.aux.xml", folder_, chips_[planned_[index]].file_name), formats::location_as_aux_xml(formats::georeference_of(location, warnings, notes)));
+  write_text(session_, fmt::format("{}/{}.aux.xml", folder_, chips_[planned_[index]].file_name),
+             formats::location_as_aux_xml(formats::georeference_of(location, warnings, notes)));
   collect(warnings, {});
 }
 

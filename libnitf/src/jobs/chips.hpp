@@ -27,9 +27,9 @@ class ChipFolder {
   void write(size_t index, const std::function<j2k::Rect(j2k::Sink&)>& fill);
 
   /// Puts an .aux.xml with this location beside that file, if it was written. Safe for many threads.
-void write_location(size_t index, const Geometry& location);
+  void write_location(size_t index, const Geometry& location);
 
-/// Keeps each distinct message, for `finish`. Safe for many threads.
+  /// Keeps each distinct message, for `finish`. Safe for many threads.
   void collect(const j2k::Warnings& warnings, const std::vector<std::string>& notes);
 
   /// Tells of the messages and failures, and writes the index. Returns the number of files.

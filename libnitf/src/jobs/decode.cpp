@@ -104,23 +104,23 @@ void decode_chips(Session& session, const Dataset& dataset, DecodeOptions option
     options.render->ranges = Picture::of(dataset, whole).stretch(session.execution());
   }
   // These have no place for a location, so it goes into a file beside each chip.
-options.keeps_location = dataset.description().location && options.format != RasterFormat::tiff && options.format != RasterFormat::nitf && options.format != RasterFormat::raw;
-std::string obstacle;
+  options.keeps_location = dataset.description().location && options.format != RasterFormat::tiff &&
+                           options.format != RasterFormat::nitf && options.format != RasterFormat::raw;
+  std::string obstacle;
   std::mutex mutex;
   const auto write = [&](size_t index, const Dataset& served) {
     DecodeOptions own = options;
     own.request.window = folder.windows()[index];
     std::optional<Geometry> location;
-folder.write(index, [&](j2k::Sink& sink) {
-
-const DecodeResult result = decode(served, own, sink, {1});
-location = result.description.location;
+    folder.write(index, [&](j2k::Sink& sink) {
+      const DecodeResult result = decode(served, own, sink, {1});
+      location = result.description.location;
       folder.collect(result.warnings, result.notes);
       const std::lock_guard lock(mutex);
       if (obstacle.empty()) obstacle = result.gdal_obstacle;
       return folder.windows()[index];
-});
-if (options.keeps_location && location) folder.write_location(index, *location);
+    });
+    if (options.keeps_location && location) folder.write_location(index, *location);
   };
   if (options.format == RasterFormat::nitf && dataset.file()) {
     support::parallel_for(folder.windows().size(), session.execution().threads,

@@ -20,6 +20,7 @@ RepackOptions read_repacking(Session& session) {
   const Place place = read_place(session);
   for (const char* other : {"reduce", "windows", "every"}) session.allow_one_of({"rset", other});
   session.allow_one_of({"ht", "classic"});
+  for (const char* other : {"image", "windows", "every"}) session.allow_one_of({"join", other});
   for (const std::string_view option : {"keep-units", "outside-layers"}) {
     if (session.has(option) && !session.has("keep") && session.supplied.keep.empty())
       throw UsageError(fmt::format("--{} needs --keep", option));
@@ -187,12 +188,14 @@ void warn_of_wrong_name(Session& session, std::string_view kind) {
 
 void run_repack(Session& session) {
   RepackOptions options = read_repacking(session);
-  const j2k::SourcePtr source = session.open_main();
+  std::vector<j2k::SourcePtr> files;
+  for (const std::string& strip : session.texts("join")) files.push_back(session.open(strip));
+  const j2k::SourcePtr source = *files.insert(files.begin(), session.open_main());
   if (!is_nitf(*source) && !j2k::is_jpeg2000(*source) && dataset::is_image(*source))
     support::fail(j2k::ErrorKind::unsupported,
                   "this is a {}, not a NITF or JPEG 2000 file; nitf-decode cuts it, and nitf-encode compresses it",
                   dataset::format_name(*source));
-  const Repacker input(source, {session.limits()});
+  const Repacker input = files.size() > 1 ? Repacker(files, {session.limits()}) : Repacker(source, {session.limits()});
   session.report(input.warnings());
 
   j2k::Warnings beside;
@@ -201,7 +204,7 @@ void run_repack(Session& session) {
   session.report(beside);
   // Side files may hold the only location there is, and a grid needs its area before any chip is cut.
   const auto whole_image = [&] { return session.dataset_of(source, {.whole_stack = true}); };
-  if ((options.lonlat || options.at) && (has_side_files || wants_chips(session))) {
+  if ((options.lonlat || options.at) && ((has_side_files && files.size() == 1) || wants_chips(session))) {
     const FoundWindow found =
         find_place(whole_image().description().location, {options.lonlat, options.at}, options.ground);
     session.report(found.warnings);

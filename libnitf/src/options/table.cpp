@@ -133,6 +133,7 @@ Table encode_options() {
 Table repack_options() {
   return joined(
       {{{"", "", "What to keep"},
+        {"join", "FILE", "the next strip of a scene that comes as several files; may be repeated", true},
         kImage,
         kWindow,
         {"snap", "", "widen the window to whole tiles, so that nothing is recoded"},

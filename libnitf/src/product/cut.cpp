@@ -146,7 +146,8 @@ void Cut::fill_absent_tiles() {
   if (absent.empty()) return;
   options_.tile_layers = [absent, otherwise = options_.tile_layers](const Rect& tile) {
     const auto holds_tile = [&](const Rect& area) {
-      return tile.x >= area.x && tile.y >= area.y && tile.x + tile.width <= area.x + area.width && tile.y + tile.height <= area.y + area.height;
+      return tile.x >= area.x && tile.y >= area.y && tile.x + tile.width <= area.x + area.width &&
+             tile.y + tile.height <= area.y + area.height;
     };
     return std::ranges::any_of(absent, holds_tile) ? 0 : otherwise ? otherwise(tile) : UINT16_MAX;
   };

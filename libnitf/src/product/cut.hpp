@@ -35,7 +35,7 @@ class Cut {
  private:
   void require_whole_tiles() const;
   void keep_boxes();
-void fill_absent_tiles();
+  void fill_absent_tiles();
   void compress_again(double rate);
   j2k::RepackResult write_codestream(j2k::Sink& sink) const;
 

@@ -132,16 +132,18 @@ double error_of_plain_reading(const Header& image, const Header& file, const Geo
   // The nearest parallelogram misses each corner by a quarter of their twist.
   const Point twist = (places[0] - places[1] + places[2] - places[3]) * 0.25;
   const Point middle{wanted.width() / 2.0, wanted.height() / 2.0};
-  double error = length(wanted.to_pixel(plane.unproject((places[0] + places[1] + places[2] + places[3]) * 0.25)) - middle);
+  double error =
+      length(wanted.to_pixel(plane.unproject((places[0] + places[1] + places[2] + places[3]) * 0.25)) - middle);
   for (size_t i = 0; i < places.size(); ++i)
-    error = std::fmax(error, length(wanted.to_pixel(plane.unproject(places[i] - twist * (i % 2 ? -1 : 1))) - pixels[i]));
+    error =
+        std::fmax(error, length(wanted.to_pixel(plane.unproject(places[i] - twist * (i % 2 ? -1 : 1))) - pixels[i]));
   return error;
 }
 
 /// Adds what places the image best, and warns if even that is too far out.
 void add_finer_form(Header& image, Header& file, const Geometry& wanted, bool is_new, j2k::Warnings& warnings) {
-// A map that was only worked out from corners is not claimed to be one unless they need it.
-const bool always_grid = is_new && Geometry::State::of(wanted).basis == Geometry::State::Basis::map;
+  // A map that was only worked out from corners is not claimed to be one unless they need it.
+  const bool always_grid = is_new && Geometry::State::of(wanted).basis == Geometry::State::Basis::map;
   const Placing corners{image, file};
   double error = error_of(corners, wanted);
   bool is_grid = true;
@@ -155,13 +157,16 @@ const bool always_grid = is_new && Geometry::State::of(wanted).basis == Geometry
     error = other_error;
   }
   // A chip's corners are no worse for such a reader than its input's were.
-const double plain_error = is_new ? error_of_plain_reading(image, file, wanted) : 0;
-if (plain_error > std::max(error, kLocationTolerance)) {
-  return support::warn(warnings, "NITF holds this location only by its corners, and software that joins them by straight lines, as GDAL does, places the image up to {:.2f} pixels out", plain_error);
-}
-if (error <= kLocationTolerance) return;
+  const double plain_error = is_new ? error_of_plain_reading(image, file, wanted) : 0;
+  if (plain_error > std::max(error, kLocationTolerance)) {
+    return support::warn(warnings,
+                         "NITF holds this location only by its corners, and software that joins them by straight "
+                         "lines, as GDAL does, places the image up to {:.2f} pixels out",
+                         plain_error);
+  }
+  if (error <= kLocationTolerance) return;
 
-const std::optional<Geometry> read = geo::surface_geometry(image, file);
+  const std::optional<Geometry> read = geo::surface_geometry(image, file);
   support::warn(warnings, "NITF cannot hold this location exactly: {} places the image up to {:.2f} pixels out",
                 read ? read->model() : "IGEOLO", error);
 }
@@ -228,16 +233,15 @@ void locate(Header& image, Header& file, const Geometry& geometry, j2k::Warnings
   const std::optional<Geometry> surface = geo::without_sensor(geometry);
   attempt("the location is", [&] {
     const Geometry& placed = surface ? *surface : geometry;
-    const auto on_earth = [](LonLat place) { return std::isfinite(place.lon) && std::abs(place.lat) <= 90 + 1e-9; };
-    if (!placed.is_on_earth() || !std::ranges::all_of(placed.corners(), on_earth))
+    if (!geo::has_earthly_corners(placed))
+
       support::fail(j2k::ErrorKind::request, "the image's corners are not places on the Earth");
     if (!surface) return set_corners(image, placed);
     const Geometry wanted = on_wgs84_if_alike(*surface);
     set_corners(image, wanted);
     warn_of_other_system(*surface, warnings);
     add_finer_form(image, file, wanted, true, warnings);
-
-});
+  });
   if (Geometry::State::of(geometry).sensor) attempt("the RPCs are", [&] { write_rpcs(image, geometry, warnings); });
 }
 

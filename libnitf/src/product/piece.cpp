@@ -7,6 +7,7 @@
 #include "geo/pixel_geometry.hpp"
 #include "geo/support_data.hpp"
 #include "j2k/join.hpp"
+#include "product/linked_files.hpp"
 #include "product/metadata.hpp"
 #include "product/records.hpp"
 #include "support/checked.hpp"
@@ -158,6 +159,15 @@ Input::Input(j2k::SourcePtr source, const j2k::OpenOptions& options)
   info.height = std::min<uint32_t>(info.height, 99999999);
   describe_codestream(subheader, info);
   set_comrat(subheader, Fidelity::lossy, source_->size());
+}
+
+Input::Input(std::span<const j2k::SourcePtr> files, const j2k::OpenOptions& options) : options_(options), bare_(false) {
+  if (files.empty()) support::fail(ErrorKind::request, "a scene needs at least one file");
+  std::vector<File> opened;
+  for (const j2k::SourcePtr& file : files) opened.push_back(File::open(file, options.limits));
+  file_ = join_files(std::move(opened));
+  if (members(0).size() != files.size())
+    support::fail(ErrorKind::request, "the files' images differ too much to be strips of one scene");
 }
 
 const Image& Input::image(size_t index) const {

@@ -18,6 +18,10 @@ class Input {
   /// A bare codestream or JP2 is given a NITF to live in.
   Input(j2k::SourcePtr source, const j2k::OpenOptions& options);
 
+  /// The files of one scene, as `join_files` makes them one.
+  Input(std::span<const j2k::SourcePtr> files, const j2k::OpenOptions& options);
+
+  /// Null for several files.
   const j2k::SourcePtr& source() const { return source_; }
   bool is_bare() const { return bare_; }
   const File& file() const { return file_; }

@@ -195,6 +195,10 @@ void fit_to_pixels(Header& image, const Header& file, const Image& pixels) {
   if (full) {
     full->from_pixel = geo::compose(full->from_pixel, *on_grid);
     write_ichipb(image, *full, {width, height});
+    if (auto chip = geo::find_record(image, "ICHIPB", unused)) {
+      chip->set("ANAMRPH_CORR", 1);
+      store(image, *chip);
+    }
   }
   if (!surface) return;
   const Geometry moved = surface->transformed(*on_grid, width, height);
@@ -217,9 +221,9 @@ void set_corners(Header& image, const Geometry& geometry, char icords) {
   const int zone = map ? geo::Plane{map->epsg}.zone() : 0;
   const bool utm = zone != 0 && zone != geo::kUpsZone;
   const Igeolo fields = format_igeolo(geometry.corners(), utm && icords != 'U' ? 'N' : icords, zone);
-// Across the equator, UTM needs negative northings, which the standard has no place for.
-const bool is_lawful = fields.icords != 'N' || fields.text.find('-') == std::string::npos;
-write_igeolo(image, is_lawful ? fields : format_igeolo(geometry.corners(), 'G'));
+  // Across the equator, UTM needs negative northings, which the standard has no place for.
+  const bool is_lawful = fields.icords != 'N' || fields.text.find('-') == std::string::npos;
+  write_igeolo(image, is_lawful ? fields : format_igeolo(geometry.corners(), 'G'));
 }
 
 }  // namespace nitf::product

@@ -48,7 +48,7 @@ class Run {
     product::require_sar_request(input_.file(), options_.image, options_.request.bands, options_.request.reduce);
     const bool mends_for_gdal = options_.for_gdal && !first_obstacle().empty();
     if (!changes_image(options_) && !options_.repair && !options_.uncompress && options_.set.empty() &&
-        !mends_for_gdal) {
+        !mends_for_gdal && input_.source()) {
       sink.copy(*input_.source(), {0, input_.source()->size()});
       result_.identical = true;
       note_cut_codestreams();
@@ -267,6 +267,9 @@ struct Repacker::State : Input {
 
 Repacker::Repacker(j2k::SourcePtr source, const j2k::OpenOptions& options)
     : state_(std::make_shared<const State>(std::move(source), options)) {}
+
+Repacker::Repacker(std::span<const j2k::SourcePtr> files, const j2k::OpenOptions& options)
+    : state_(std::make_shared<const State>(files, options)) {}
 
 const j2k::Warnings& Repacker::warnings() const { return state_->file().warnings; }
 

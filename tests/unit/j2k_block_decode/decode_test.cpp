@@ -1,8 +1,8 @@
 #include "block/decode.hpp"
 
 #include <algorithm>
-#include <catch2/catch.hpp>
 #include <random>
+#include "support/catch.hpp"
 
 #include "block/encode.hpp"
 #include "support/block_decoders.hpp"

@@ -1,11 +1,11 @@
 #include "block/encode.hpp"
 
 #include <algorithm>
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <cstring>
 #include <random>
 #include <thread>
+#include "support/catch.hpp"
 
 #include "block/classic_decode/reference.hpp"
 #include "block/classic_encode/reference.hpp"

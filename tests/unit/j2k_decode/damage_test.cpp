@@ -1,5 +1,5 @@
 // Odd codestreams give the right pixels; damaged ones give what can be saved.
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "j2k/inspect.hpp"
 #include "j2k/repack.hpp"

@@ -1,6 +1,6 @@
 // The vector kernels against the plain ones, and the row-by-row wavelet against Annex F applied to a whole array.
-#include <catch2/catch.hpp>
 #include <random>
+#include "support/catch.hpp"
 
 #include "support/isa.hpp"
 #include "transform/inverse_plain.hpp"

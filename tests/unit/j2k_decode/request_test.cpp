@@ -1,7 +1,7 @@
 // Windows, bands, strips, caches and threads never change a sample.
 #include <atomic>
-#include <catch2/catch.hpp>
 #include <thread>
+#include "support/catch.hpp"
 
 #include "layout/selection.hpp"
 #include "packet/codestream.hpp"

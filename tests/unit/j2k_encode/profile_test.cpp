@@ -1,7 +1,7 @@
 // Profiles, rates, markers and refusals.
-#include <catch2/catch.hpp>
 #include <numeric>
 #include <set>
+#include "support/catch.hpp"
 
 #include "j2k/inspect.hpp"
 #include "j2k/stanag7023.hpp"

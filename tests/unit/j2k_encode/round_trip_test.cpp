@@ -1,5 +1,5 @@
 // Seeded random images and options through the encoder and back.
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "encode/tile_encoder.hpp"
 #include "packet/codestream.hpp"

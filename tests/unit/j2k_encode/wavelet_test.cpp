@@ -1,7 +1,7 @@
 // The row-by-row wavelets against T.800 F.4 written out plainly.
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <random>
+#include "support/catch.hpp"
 
 #include "support/isa.hpp"
 #include "transform/forward_wavelet.hpp"

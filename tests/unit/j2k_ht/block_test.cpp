@@ -1,8 +1,8 @@
 // The HT block coders: each instruction set against the plain reference, and both against the classic coder.
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <cstring>
 #include <random>
+#include "support/catch.hpp"
 
 #include "block/ht/batch.hpp"
 #include "block/ht/tables.hpp"

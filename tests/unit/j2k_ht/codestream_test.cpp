@@ -1,5 +1,5 @@
 // Whole HT codestreams of random shapes and options: encoded, transcoded and cut.
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "block/block.hpp"
 #include "j2k/repack.hpp"

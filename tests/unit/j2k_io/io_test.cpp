@@ -4,9 +4,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <catch2/catch.hpp>
 #include <cstdlib>
 #include <random>
+#include "support/catch.hpp"
 
 #include "j2k/error.hpp"
 #include "support/parallel.hpp"

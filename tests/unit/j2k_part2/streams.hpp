@@ -1,7 +1,7 @@
 // Random images, and codestreams with headers that the encoder's options cannot ask for.
 #pragma once
 
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "encode/pipeline.hpp"
 #include "j2k/jpx.hpp"

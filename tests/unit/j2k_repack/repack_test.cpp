@@ -1,7 +1,7 @@
 // Decoding a repacked codestream equals the same request on the original.
 #include "j2k/repack.hpp"
 
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "j2k/inspect.hpp"
 #include "repacked.hpp"

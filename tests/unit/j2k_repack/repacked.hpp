@@ -1,7 +1,7 @@
 // What the tests of repacking share.
 #pragma once
 
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "j2k/repack.hpp"
 #include "support/random_case.hpp"

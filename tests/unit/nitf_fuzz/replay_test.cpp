@@ -1,7 +1,7 @@
 // Every input that a fuzzer has found a fault with, under tests/fuzz/found/TARGET/.
-#include <catch2/catch.hpp>
 #include <filesystem>
 #include <fstream>
+#include "support/catch.hpp"
 
 #include "fuzz/targets.hpp"
 

@@ -1,6 +1,6 @@
 #include "nitf/generate.hpp"
 
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "header/mask_table.hpp"
 #include "nitf/image.hpp"

@@ -1,7 +1,7 @@
 #include "nitf/geo.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
+#include "support/catch.hpp"
 
 #include "nitf/file.hpp"
 #include "nitf/tre.hpp"

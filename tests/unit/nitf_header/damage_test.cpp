@@ -1,7 +1,7 @@
 // Files whose lengths lie, that are cut short, or that are spoilt at random.
 #include <algorithm>
-#include <catch2/catch.hpp>
 #include <random>
+#include "support/catch.hpp"
 
 #include "support/nitf_builder.hpp"
 #include "validate/container.hpp"

@@ -1,6 +1,6 @@
 // Building, editing, writing and converting files.
-#include <catch2/catch.hpp>
 #include <cstdlib>
+#include "support/catch.hpp"
 
 #include "header/mask_table.hpp"
 #include "support/nitf_builder.hpp"

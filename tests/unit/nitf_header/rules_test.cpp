@@ -1,6 +1,6 @@
 // Each rule of the container, raised by one change to a good file.
 #include <algorithm>
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "header/mask_table.hpp"
 #include "nitf/tre.hpp"

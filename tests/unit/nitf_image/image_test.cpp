@@ -1,8 +1,8 @@
 #include "nitf/image.hpp"
 
 #include <algorithm>
-#include <catch2/catch.hpp>
 #include <random>
+#include "support/catch.hpp"
 
 #include "header/mask_table.hpp"
 #include "j2k/encode.hpp"

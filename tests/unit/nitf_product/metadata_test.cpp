@@ -1,7 +1,7 @@
 #include "product/metadata.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
+#include "support/catch.hpp"
 
 #include "geo/support_data.hpp"
 #include "product/keep.hpp"

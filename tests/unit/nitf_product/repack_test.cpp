@@ -1,6 +1,6 @@
 #include "nitf/repack.hpp"
 
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "nitf/file.hpp"
 #include "nitf/image.hpp"

@@ -1,8 +1,8 @@
 #include "nitf/render.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <numbers>
+#include "support/catch.hpp"
 
 #include "header/field_value.hpp"
 #include "render/canvas.hpp"

@@ -1,8 +1,8 @@
 // Every built-in definition: its published length, and random instances that reach each of its fields.
-#include <catch2/catch.hpp>
 #include <map>
 #include <random>
 #include <set>
+#include "support/catch.hpp"
 
 #include "tre/value.hpp"
 #include "tre/walk.hpp"

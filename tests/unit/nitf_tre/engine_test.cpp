@@ -1,10 +1,10 @@
 #include <unistd.h>
 
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <filesystem>
 #include <fstream>
 #include <thread>
+#include "support/catch.hpp"
 
 #include "nitf/tre.hpp"
 

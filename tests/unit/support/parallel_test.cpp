@@ -1,9 +1,9 @@
 #include "support/parallel.hpp"
 
 #include <atomic>
-#include <catch2/catch.hpp>
 #include <stdexcept>
 #include <vector>
+#include "support/catch.hpp"
 
 TEST_CASE("parallel_for visits each index once", "[threads]") {
   std::vector<int> visits(1000);

@@ -1,9 +1,9 @@
 #include <unistd.h>
 
-#include <catch2/catch.hpp>
 #include <filesystem>
 #include <fstream>
 #include <map>
+#include "support/catch.hpp"
 
 #include "support/ascii.hpp"
 #include "support/lazy_library.hpp"

@@ -2,13 +2,13 @@
 #include <unistd.h>
 
 #include <atomic>
-#include <catch2/catch.hpp>
 #include <chrono>
 #include <filesystem>
 #include <fstream>
 #include <mutex>
 #include <thread>
 #include <vector>
+#include "support/catch.hpp"
 
 #include "j2k/threads.hpp"
 #include "support/parallel.hpp"

@@ -1,4 +1,4 @@
-#include "rpf/location_table.hpp"
+#include "header/rpf_location_table.hpp"
 
 #include <algorithm>
 

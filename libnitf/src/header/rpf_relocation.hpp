@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "rpf/location_table.hpp"
+#include "header/rpf_location_table.hpp"
 
 namespace nitf::rpf {
 

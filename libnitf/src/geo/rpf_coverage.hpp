@@ -1,8 +1,8 @@
 // Where a CADRG or CIB frame lies, from its coverage section.
 #pragma once
 
+#include "header/rpf_location_table.hpp"
 #include "nitf/geo.hpp"
-#include "rpf/location_table.hpp"
 
 namespace nitf::rpf {
 

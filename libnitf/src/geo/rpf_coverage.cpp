@@ -1,4 +1,4 @@
-#include "rpf/coverage.hpp"
+#include "geo/rpf_coverage.hpp"
 
 #include <algorithm>
 #include <bit>

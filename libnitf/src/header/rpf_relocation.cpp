@@ -1,4 +1,4 @@
-#include "rpf/relocation.hpp"
+#include "header/rpf_relocation.hpp"
 
 #include <algorithm>
 #include <array>
