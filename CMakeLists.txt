@@ -9,6 +9,7 @@ option(NITFKIT_GDAL "Build the GDAL plugin, if GDAL's headers are found" ${PROJE
 option(NITFKIT_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
 option(NITFKIT_TESTS "Build the tests" OFF)
 option(NITFKIT_WERROR "Treat warnings as errors" OFF)
+set(NITFKIT_FMT fmt::fmt CACHE STRING "fmt::fmt, or fmt::fmt-header-only where there is no library for the target")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)

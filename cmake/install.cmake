@@ -31,7 +31,7 @@ cmake_path(ABSOLUTE_PATH CMAKE_INSTALL_INCLUDEDIR BASE_DIRECTORY "\${prefix}" OU
 get_property(linked GLOBAL PROPERTY NITFKIT_LINKED)
 list(REMOVE_DUPLICATES linked)
 list(REVERSE libraries)
-set(pc_libraries ${libraries} ${linked} ${CMAKE_DL_LIBS})
+set(pc_libraries ${libraries} ${linked} fmt ${CMAKE_DL_LIBS})
 list(JOIN pc_libraries " -l" pc_libraries)
 configure_file(cmake/nitfkit.pc.in nitfkit.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/nitfkit.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

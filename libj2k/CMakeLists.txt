@@ -17,4 +17,4 @@ target_include_directories(j2k
 # Only Highway's headers are used; see transform/dispatch.hpp.
 target_include_directories(j2k SYSTEM PRIVATE $<TARGET_PROPERTY:hwy::hwy,INTERFACE_INCLUDE_DIRECTORIES>)
 target_compile_definitions(j2k PRIVATE $<TARGET_PROPERTY:hwy::hwy,INTERFACE_COMPILE_DEFINITIONS>)
-target_link_libraries(j2k PRIVATE fmt::fmt-header-only Threads::Threads ${CMAKE_DL_LIBS})
+target_link_libraries(j2k PRIVATE ${NITFKIT_FMT} Threads::Threads ${CMAKE_DL_LIBS})

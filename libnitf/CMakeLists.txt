@@ -7,7 +7,7 @@ nitfkit_configure(nitf)
 target_include_directories(nitf
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE src)
-target_link_libraries(nitf PUBLIC nitfkit::j2k PRIVATE fmt::fmt-header-only)
+target_link_libraries(nitf PUBLIC nitfkit::j2k PRIVATE ${NITFKIT_FMT})
 set_source_files_properties(src/version.cpp PROPERTIES COMPILE_DEFINITIONS NITFKIT_VERSION="${PROJECT_VERSION}")
 
 # Only the headers of Boost.Iostreams are used, under another name: see src/input/iostreams/private_boost.hpp.

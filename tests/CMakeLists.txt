@@ -5,7 +5,7 @@ nitfkit_sources(sources support)
 add_library(tests_common STATIC ${sources})
 nitfkit_configure(tests_common)
 target_include_directories(tests_common PUBLIC . ${PROJECT_SOURCE_DIR}/libj2k/src)
-target_link_libraries(tests_common PUBLIC nitfkit::j2k Catch2::Catch2 fmt::fmt-header-only)
+target_link_libraries(tests_common PUBLIC nitfkit::j2k Catch2::Catch2 ${NITFKIT_FMT})
 set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 # One program for each folder of unit/. Test bodies are not optimised: compiling them would cost more than running them.
@@ -42,7 +42,7 @@ if(NITFKIT_NITF AND NITFKIT_APPS)
   add_library(fuzz_targets STATIC fuzz/targets.cpp)
   nitfkit_configure(fuzz_targets)
   target_include_directories(fuzz_targets PUBLIC . PRIVATE ${PROJECT_SOURCE_DIR}/libj2k/src ${PROJECT_SOURCE_DIR}/libnitf/src)
-  target_link_libraries(fuzz_targets PRIVATE nitfkit::nitf fmt::fmt-header-only nlohmann_json::nlohmann_json)
+  target_link_libraries(fuzz_targets PRIVATE nitfkit::nitf ${NITFKIT_FMT} nlohmann_json::nlohmann_json)
   target_link_libraries(test_nitf_fuzz PRIVATE fuzz_targets)
 
   # Elsewhere it is compiled but not linked, so that the linters see it.

@@ -7,5 +7,5 @@ set_target_properties(nitfkit_c PROPERTIES OUTPUT_NAME nitfkit EXPORT_NAME c VER
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/nitfkit.map)
 target_include_directories(nitfkit_c
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}> PRIVATE ../src)
-target_link_libraries(nitfkit_c PRIVATE nitfkit::nitf fmt::fmt-header-only)
+target_link_libraries(nitfkit_c PRIVATE nitfkit::nitf ${NITFKIT_FMT})
 target_link_options(nitfkit_c PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/nitfkit.map)

@@ -39,6 +39,10 @@ class Scenes:
         return self.made(f"{side}{''.join(options)}{suffix}",
                          lambda out: ["nitf-encode", self.tiff(side), out, "--bits", 11, *options])
 
+    def located(self, side: int) -> Path:
+        return self.encoded(side, "--set=ICORDS=D",
+                            "--set=IGEOLO=" + "+36.020-115.020+36.020-115.000+36.000-115.000+36.000-115.020")
+
     def by_gdal(self, side: int) -> Path:
         return self.made(f"{side}-gdal.ntf", lambda out: ["gdal_translate", *GDAL_NPJE, self.tiff(side), out])
 

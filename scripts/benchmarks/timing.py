@@ -52,7 +52,7 @@ class Figure:
         return self.target is not None and (self.value > self.target if self.at_most else self.value < self.target)
 
     def text(self) -> str:
-        return f"{self.value:.{2 if self.unit == ' dB' else 1}f}{self.unit}"
+        return f"{self.value:.{2 if self.unit in (' dB', ' s') or self.value < 1 else 1}f}{self.unit}"
 
     def row(self) -> str:
         ours = f"{1000 * self.ours:.1f} ms" if self.ours else ""

@@ -3,6 +3,7 @@
 #include "encode/part2/band_statistics.hpp"
 #include "encode/part2/headers.hpp"
 #include "encode/pipeline.hpp"
+#include "encode/rate_by_step.hpp"
 #include "j2k/write_jp2.hpp"
 #include "layout/part2/capabilities.hpp"
 #include "support/fail.hpp"
@@ -18,7 +19,8 @@ EncodeResult encode(RasterSource& source, const EncodeOptions& options, Sink& si
   const uint64_t start = sink.size();
   EncodeResult result;
   const auto write_codestream = [&] {
-    result = encode_codestream(measured ? *measured : source, encoding, options, sink, execution);
+    const auto run = can_rate_by_step(source.info(), options, encoding) ? encode_by_step : encode_codestream;
+    result = run(measured ? *measured : source, encoding, options, sink, execution);
   };
   if (options.jp2) {
     write_jp2({siz.x1 - siz.x0, siz.y1 - siz.y0, part2::image_bands(encoding.main), options.jp2_colour_space,

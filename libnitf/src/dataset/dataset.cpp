@@ -17,18 +17,19 @@
 #include "support/checked.hpp"
 
 namespace nitf {
-namespace {
-
-using j2k::ErrorKind;
 
 /// All that opening the image finds.
-struct Opened {
+struct OpenedDataset {
   Image image;
   Description description;
   std::vector<size_t> segments;
   std::vector<std::string> side_files;
   j2k::Warnings warnings;
 };
+
+namespace {
+
+using j2k::ErrorKind;
 
 class Opener {
  public:
@@ -38,7 +39,7 @@ class Opener {
     if (!options.path.empty() && index_ == 0) beside_ = formats::read_side_files(options.path);
   }
 
-  Opened open_nitf(const File& file) {
+  OpenedDataset open_nitf(const File& file) {
     std::map<size_t, Image> opened;
     const auto open = [&](size_t index) -> const Image& {
       return opened.try_emplace(index, file, index, options_.open).first->second;
@@ -67,7 +68,7 @@ class Opener {
     return finish(image, std::move(description), own, std::move(segments));
   }
 
-  Opened open_jpeg2000() {
+  OpenedDataset open_jpeg2000() {
     const Image image(index_ == 0 ? source_ : later_codestream(), options_.open);
     Description description = formats::plain_description(image.info());
     const std::optional<j2k::Jp2> jp2 = j2k::read_jp2(*source_, options_.open.limits);
@@ -79,7 +80,7 @@ class Opener {
     return finish(image, std::move(description), own);
   }
 
-  Opened open_raster() {
+  OpenedDataset open_raster() {
     const formats::ReadOptions reading{options_.open.limits, options_.image, options_.bits};
     const formats::OpenRaster reader = options_.raw ? nullptr : formats::reader_for(*source_);
     if (index_ > 0 && reader != formats::open_tiff) refuse_image(1);
@@ -107,8 +108,8 @@ class Opener {
     return j2k::open_codestream(source_, file.codestreams[index_]);
   }
 
-  Opened finish(const Image& image, Description description, const formats::Georeference& own,
-                std::vector<size_t> segments = {}) {
+  OpenedDataset finish(const Image& image, Description description, const formats::Georeference& own,
+                       std::vector<size_t> segments = {}) {
     formats::apply_items(beside_.items, description);
     formats::Georeference location = beside_.overruling;
     location.fill_from(own);
@@ -149,7 +150,7 @@ Affine subsampled_pixels(const j2k::ImageInfo& info, const j2k::Request& request
 }  // namespace
 
 struct Dataset::State {
-  const Opened& opened() {
+  const OpenedDataset& opened() {
     const std::lock_guard lock(mutex);
     if (result) return *result;
     Opener opener(source, options);
@@ -161,7 +162,7 @@ struct Dataset::State {
   DatasetOptions options;
   std::shared_ptr<const File> file;
   std::mutex mutex;
-  std::optional<Opened> result;
+  std::optional<OpenedDataset> result;
 };
 
 Dataset::Dataset(j2k::SourcePtr source, const DatasetOptions& options) : state_(std::make_shared<State>()) {
@@ -195,7 +196,7 @@ Dataset::Dataset(std::shared_ptr<j2k::RasterSource> pixels, Description descript
   const dataset::Reopen refuse = []() -> std::shared_ptr<formats::RasterFile> {
     support::fail(ErrorKind::request, "these pixels come as a stream, which was read already");
   };
-  state_->result.emplace(Opened{dataset::image_of(file, refuse, {}), std::move(description)});
+  state_->result.emplace(OpenedDataset{dataset::image_of(file, refuse, {}), std::move(description)});
 }
 
 const Description& Dataset::description() const { return state_->opened().description; }
@@ -235,7 +236,7 @@ Dataset DatasetAccess::with(const Dataset& dataset, Description description, Ima
   other.state_->source = dataset.source();
   other.state_->options = dataset.options();
   other.state_->file = dataset.state_->file;
-  Opened& opened = other.state_->result.emplace(dataset.state_->opened());
+  OpenedDataset& opened = other.state_->result.emplace(dataset.state_->opened());
   opened.description = std::move(description);
   opened.image = std::move(image);
   return other;

@@ -12,21 +12,22 @@
 #include "support/text.hpp"
 
 namespace nitf {
-namespace {
-
-using j2k::ErrorKind;
-
-constexpr uint32_t kPatchSide = 256;
-constexpr size_t kMostPatches = 256;
 
 /// One file of a model. It is opened again for each patch, since a folder may hold more files than can be open.
-struct Sheet {
+struct TerrainSheet {
   std::string path;
   Geometry place;
   double scale = 1, offset = 0;
   std::optional<double> hole;
   bool above_geoid = false;
 };
+
+namespace {
+
+using j2k::ErrorKind;
+
+constexpr uint32_t kPatchSide = 256;
+constexpr size_t kMostPatches = 256;
 
 double metres_in(const std::string& unit) {
   const std::string name = support::to_lower(unit);
@@ -71,7 +72,7 @@ struct Terrain::State {
   }
 
   double post(size_t sheet, uint32_t x, uint32_t y) {
-    const Sheet& own = sheets[sheet];
+    const TerrainSheet& own = sheets[sheet];
     const uint32_t left = x / kPatchSide * kPatchSide, top = y / kPatchSide * kPatchSide;
     const std::lock_guard lock(mutex);
     auto found = patches.find({sheet, left, top});
@@ -117,7 +118,7 @@ struct Terrain::State {
     return sum / weights + (sheets[sheet].above_geoid ? geo::geoid_height(place) : 0);
   }
 
-  std::vector<Sheet> sheets;
+  std::vector<TerrainSheet> sheets;
   std::string assumption;
   std::mutex mutex;
   std::map<std::tuple<size_t, uint32_t, uint32_t>, j2k::Raster> patches;

@@ -19,7 +19,6 @@
 #undef curl_share_setopt
 
 namespace nitf::http {
-namespace {
 
 constexpr uint64_t kLongestDocument = uint64_t{16} << 20, kLongestRefusal = uint64_t{64} << 10;
 constexpr uint64_t kPartHeaderBytes = 512;
@@ -51,6 +50,8 @@ struct Curl {
   NITFKIT_LAZY_FUNCTION(curl_multi_info_read);
   CURLcode started = curl_global_init(CURL_GLOBAL_DEFAULT);
 };
+
+namespace {
 
 const Curl& curl() {
   static const Curl* const loaded = new Curl;  // never destroyed, since a download may still run at exit
@@ -102,6 +103,8 @@ std::string_view certificate_remedy(CURLcode code, std::string_view detail) {
     return "; the server wants a client certificate that it knows: set NITFKIT_CLIENT_CERT and NITFKIT_CLIENT_KEY";
   return "";
 }
+
+}  // namespace
 
 /// One request in flight.
 class Transfer {
@@ -253,8 +256,6 @@ class Transfer {
   Response response_;
   CURL* easy_ = api_.curl_easy_init();
 };
-
-}  // namespace
 
 std::string Response::field(const std::string& name) const {
   const auto found = fields.find(name);

@@ -174,6 +174,11 @@ void read_quality(const Arguments& arguments, Options& options) {
   options.lossless =
       arguments.has("lossless") || (!sets_rate && !arguments.has("trellis") && arguments.text("wavelet") != "9-7" &&
                                     arguments.text("kernel") != "9-7");
+  // High-throughput blocks with a step and no rate are coded in one pass, at that step.
+  if (arguments.has("ht") && arguments.has("step") && !sets_rate && !arguments.has("lossless")) {
+    options.lossless = false;
+    options.rates = std::vector<double>{};
+  }
   options.rate = arguments.positive_number("rate").value_or(options.rate);
   if (const auto text = arguments.text("rates")) {
     const std::vector<double> rates = *text == "none" ? std::vector<double>{} : arguments.numbers("rates");

@@ -37,3 +37,21 @@ def container(bench: Bench) -> Figures:
     large = bench.scenes.encoded(13312)
     seconds = bench.timer.seconds(Command(["nitf-validate", large, "-j", bench.threads]))
     yield Figure("Validate", large.stat().st_size / seconds / 1e6, 500, unit=" MB/s", ours=seconds)
+
+
+@group("outputs")
+def outputs(bench: Bench) -> Figures:
+    def over_decoding(work: str, most: float, command: Command, decoding: Command) -> Figure:
+        ours, whole = bench.timer.in_turn([command, decoding])
+        return Figure(f"Time of {work} over decoding it", ours / whole, most, True, ours=ours,
+                      peers={"decoding": whole})
+
+    source = bench.scenes.encoded(SIDE)
+    peer = bench.gdal("gdal_translate", "-of", "COG", "-co", "COMPRESS=DEFLATE", "-co", "PREDICTOR=2", "-co",
+                      f"NUM_THREADS={bench.threads}", source, bench.out("a.tif"))
+    yield bench.timer.compare("A Cloud Optimized GeoTIFF", 4, bench.ours("nitf-decode", source, "a.tif", "--cog"), peer)
+    yield over_decoding("a grid of 512-pixel chips", 1.5, bench.ours("nitf-decode", source, "chips", "--every", 512),
+                        bench.ours("nitf-decode", source, "a.tif"))
+    untiled, window = bench.scenes.encoded(8192, "--profile=lpje", "--tile=none"), ("--window", "1001,1003,6000,6000")
+    yield over_decoding("a 6000-pixel chip of one tile", 0.5, bench.ours("nitf-repack", untiled, "a.ntf", *window),
+                        bench.ours("nitf-decode", untiled, "a.tif", *window))
