@@ -58,7 +58,10 @@ TEST_CASE("a ground point keeps its feature through a chip, a reduction and a ch
   }
   if (model.size() == 1) {  // Thirty-metre pixels, across the equator and a zone border.
     const auto map = Geometry::of(MapTransform{32617, {780000, 30, 0, 30000, 0, -30}}, 4000, 3000);
-    if (map) set_corners(scene.image(), *map, model[0]);
+    // With negative northings, as other producers write them.
+    const Igeolo corners = map ? format_igeolo(map->corners(), model[0], 17) : Igeolo{};
+    scene.image().set("ICORDS", model);
+    scene.image().set("IGEOLO", corners.text);
   }
   const Geometry original = scene.geometry();
   const Sampling first = scene.cut({1001, 703, 2500, 2100}, 0), second = scene.cut({3, 5, 2400, 2000}, 2);
