@@ -148,9 +148,9 @@ def variations() -> dict[str, list[Variation]]:
             v("offsets", "--tile 512 --offset 301,77 --tile-offset 45,9 --levels 3 --precincts 128x64,32"),
             v("tile-parts", "--tile 1024 --tile-parts layer --block 16x64 --block-style 63", bands=1),
             v("beyond Profile-1", "--tile 1536 --block 256x16 --levels 0 --rates none", bands=1, suffix=".j2k")]
-    steps, tile_steps = f"{LOSSY} --override band=2:step=2", overrides("tile=1", "step=1.5 comment=Second")
+    steps, tile_steps = f"{LOSSY} --override band=2:step=1", overrides("tile=1", "step=0.75 comment=Second")
     main = [v("steps and comments", f"{steps} --comment Text --binary-comment 00ff90", "QCC COM TLM")]
-    tile = [v("steps and comments", f"{LOSSY} {tile_steps} --override tile=1:band=3:step=3",
+    tile = [v("steps and comments", f"{LOSSY} {tile_steps} --override tile=1:band=3:step=0.625",
               "tile:QCD tile:QCC tile:COM tile:PLT")]
     region = [v("region", "--roi 20,10,40,30", "RGN")]
     tile_region = [v("region", "--roi 1030,10,40,30 --override tile=1:roi-shift=14", "tile:RGN")]

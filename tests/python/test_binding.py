@@ -241,4 +241,6 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch):
     os.symlink(harness.TESTDATA / "scene.ntf", "scene.ntf")
     for block in re.findall(r"^```python\n(.*?)^```", (harness.ROOT / "docs/python.md").read_text(), re.M | re.S):
         exec(block, {})
-    assert sorted(os.listdir()) == ["chip.ntf", "halved.ntf", "new.ntf", "scene.ntf"]
+    assert sorted(os.listdir()) == ["chip.ntf", "chip.tif", "halved.ntf", "new.ntf", "scene.ntf"]
+    assert nitfkit.open("new.ntf").image.pixel_to_ground(7, 9) == pytest.approx(
+        nitfkit.open("scene.ntf").image.pixel_to_ground(107, 209), abs=1e-6)

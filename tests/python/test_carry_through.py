@@ -64,8 +64,8 @@ def is_marked(path, _):
 def has_depth(path, _):
     dataset = gdal.Open(str(path))
     return (any(dataset.GetRasterBand(1).GetMetadataItem("NBITS", domain) == "11" for domain in ("IMAGE_STRUCTURE", ""))
-            or dataset.GetMetadataItem("NITF_ABPP") == "11"
-            or b"sBIT\x0b" in path.read_bytes() or b"\n2047\n" in path.read_bytes()[:400])
+            or "11" in map(dataset.GetMetadataItem, ("NITF_ABPP", "BAND_1_NBITS"))
+            or b"\n2047\n" in path.read_bytes()[:400])
 
 
 def is_placed(path, original):
@@ -169,7 +169,8 @@ def test_pictures_have_the_whole_marking(tmp_path, fields, words):
     if words == "TOP SECRET":
         content[nitfkit.open(bytes(content)).header["HL"] + 123] = ord(" ")  # ISCLAS
     (source := tmp_path / "in.ntf").write_bytes(content)
-    assert words.encode() in nitfkit.open(source).images[0].thumbnail()
+    with nitfkit.collect_warnings():
+        assert words.encode() in nitfkit.open(source).images[0].thumbnail()
     run("nitf-decode", source, tmp_path / "all.png", "--compose")
     run("nitf-encode", tmp_path / "all.png", tmp_path / "all.jp2")
     assert words in marking_of(tmp_path / "all.jp2")

@@ -55,6 +55,10 @@ def test_a_script_sees_what_it_saw(data, name):
         return
     with nitfkit.collect_warnings():
         image = nitfkit.open(data / name).images[0]
+    if theirs["size"] == [1, 1]:  # gdalinfo gets some of p0_13's 257 bands wrong, though gdal_translate does not.
+        copy = gdal.Translate("", str(data / name), format="MEM")
+        for band in theirs["bands"]:
+            band["checksum"] = copy.GetRasterBand(band["band"]).Checksum()
     for described in theirs, ours:
         del described["driverShortName"], described["driverLongName"]
         if "ICHIPB" in image.tres:
@@ -111,7 +115,8 @@ def test_a_chip_is_warped_to_its_own_place(data, tmp_path):
     source = data / "imagery/reunion-pleiades-rpc.tif"
     with nitfkit.collect_warnings():
         nitfkit.repack(nitfkit.encode(source), tmp_path / "chip.ntf", window=(300, 400, 400, 400))
-    grid = "-rpc", "-to", "RPC_HEIGHT=2330", "-et", 0, "-te", 55.6498, -21.2311, 55.6505, -21.2304, "-ts", 60, 60
+    grid = "-rpc", "-to", "RPC_HEIGHT=2330", "-et", 0, "-ovr", "NONE", "-ts", 60, 60
+    grid += "-te", 55.6498, -21.2311, 55.6505, -21.2304
     run("gdalwarp", *grid, source, tmp_path / "whole.tif")
     run("gdalwarp", *grid, tmp_path / "chip.ntf", tmp_path / "chip.tif", env=PLUGIN)
     whole, chip = (gdal.Open(str(tmp_path / name)).ReadAsArray().astype(int) for name in ("whole.tif", "chip.tif"))

@@ -31,7 +31,11 @@ def decode(source, folder, *options, status=0, **env):
 @pytest.fixture(scope="module")
 def root(tmp_path_factory):
     folder = tmp_path_factory.mktemp("served")
-    nitfkit.encode(noise((1, 1024, 32768), 4), folder / "wide.ntf")
+    nitfkit.encode(wide := noise((1, 1024, 32768), 4), folder / "wide.ntf")
+    nitfkit.encode(wide, folder / "untiled.j2k", profile="profile1", tile=0, no_plt=True)
+    nitfkit.encode(wide, folder / "small-tiles.j2k", profile="profile1", tile=128, no_tlm=True)
+    nitfkit.decode(folder / "wide.ntf", folder / "plain.ntf")
+    nitfkit.decode(folder / "wide.ntf", folder / "wide.tif", compress="deflate")
     (folder / "small.ntf").write_bytes(SMALL)
     run("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-subj",
         "/CN=test",
@@ -40,16 +44,22 @@ def root(tmp_path_factory):
     return folder
 
 
-def test_a_wide_image_takes_few_requests(root, tmp_path):
+@pytest.mark.parametrize("name, command, options", [
+    ("wide.ntf", "nitf-decode", []), ("wide.ntf", "nitf-decode", ["--layers", 17]),
+    ("wide.ntf", "nitf-decode", ["--window", "0,0,20000,1024"]), ("wide.ntf", "nitf-decode", ["--reduce", 1]),
+    ("wide.ntf", "nitf-repack", []), ("wide.ntf", "nitf-encode", []), ("wide.ntf", "nitf-validate", []),
+    ("wide.ntf", "nitf-ingest", []), ("untiled.j2k", "nitf-decode", []), ("untiled.j2k", "nitf-validate", []),
+    ("small-tiles.j2k", "nitf-decode", []), ("plain.ntf", "nitf-decode", []), ("wide.tif", "nitf-encode", []),
+    ("plain.ntf", "nitf-decode", ["--window", "0,0,20000,1024"])])
+def test_a_wide_image_takes_few_requests(root, tmp_path, name, command, options):
     server = Nginx(root, tmp_path)
-    url, most = f"{server.url}/wide.ntf", 20 + 2 * (root / "wide.ntf").stat().st_size / 1e6
+    outputs = {"nitf-decode": ["a.raw"], "nitf-validate": [], "nitf-ingest": ["library"]}.get(command, ["a.ntf"])
     try:
-        for command in ("nitf-decode", url, tmp_path / "a.raw"), ("nitf-validate", url), ("nitf-ingest", url,
-                                                                                          tmp_path / "library"):
-            run(*command, env=DIRECT)
-            assert 0 < len(server.traffic()) <= most, command[0]
+        run(command, f"{server.url}/{name}", *outputs, *options, env=DIRECT, cwd=tmp_path)
+        sizes = server.traffic()
     finally:
         server.close()
+    assert 0 < len(sizes) <= 20 + 2 * sum(sizes) / 1e6 and sum(sizes) < 1.05 * (root / name).stat().st_size
 
 
 def test_https(root, tmp_path):

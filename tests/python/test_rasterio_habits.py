@@ -54,12 +54,14 @@ def test_mistakes_are_named_in_the_caller_s_words(path, tmp_path):
 
 
 def test_every_option_of_the_tools_and_floats():
-    coded = nitfkit.encode(PIXELS, profile="lpje", block_style=["bypass", "reset"], sop=True, comment="made here",
-                           roi=[(0, 0, 9, 9)])
+    with pytest.warns(nitfkit.NitfWarning, match="SOP is used"):
+        coded = nitfkit.encode(PIXELS, profile="lpje", block_style=["bypass", "reset"], sop=True, comment="made here",
+                               roi=[(0, 0, 9, 9)])
     assert b"made here" in coded and np.array_equal(nitfkit.open(nitfkit.decode(coded, compress="zstd")).image.read(),
                                                     PIXELS)
     reals = np.random.default_rng(1).normal(size=(1, 20, 30)).astype("f4")
-    assert np.array_equal(nitfkit.open(nitfkit.encode(reals)).image.read(), reals)
+    with pytest.warns(nitfkit.NitfWarning, match="Part 2"):
+        assert np.array_equal(nitfkit.open(nitfkit.encode(reals)).image.read(), reals)
 
 
 def read_in_child(image, queue):

@@ -1,4 +1,5 @@
 #include "decode/slab.hpp"
+#include "decode/announce.hpp"
 
 namespace j2k {
 namespace {
@@ -51,11 +52,21 @@ void SlabPlanner::open_tiles(Slab::Part& part) {
   const Siz& siz = codestream_.main_header().siz;
   const Wanted wanted{selection.reduce, selection.layers};
   const std::vector<uint32_t> tiles = tile_indexes(siz, part.area);
-  prefetch_tiles(codestream_, tiles, wanted);
+  if (part.area == selection.area) {
+    prefetch_tiles(codestream_, tiles, wanted);
+  } else if (part.area.y0 == selection.area.y0) {
+    covered_tiles_ = announce_tiles(codestream_, selection);
+  }
+
   part.regions.reserve(tiles.size());
-  for (const uint32_t tile : tiles)
-    part.regions.emplace_back(open_tile(tile, wanted), selection, part.area.within(tile_area(siz, tile)),
-                              codestream_.limits());
+  std::vector<ByteRange> packets;
+  for (const uint32_t tile : tiles) {
+    const Area whole = selection.area.within(tile_area(siz, tile)), own = part.area.within(whole);
+    part.regions.emplace_back(open_tile(tile, wanted), selection, own, codestream_.limits());
+    if (own.y0 == whole.y0 && own.y1 < whole.y1 && std::ranges::binary_search(covered_tiles_, tile))
+      add_wanted_packets(part.regions.back(), packets);
+  }
+  if (!packets.empty()) codestream_.source().prefetch(joined_ranges(std::move(packets), 0));
 }
 
 std::shared_ptr<TileReader> SlabPlanner::open_tile(uint32_t tile, Wanted wanted) {

@@ -52,6 +52,7 @@ class SlabPlanner {
   std::span<const Selection> selections_;
   DecodeCache& cache_;
   TileWarnings warnings_;
+  std::vector<uint32_t> covered_tiles_;  // From `announce_tiles`, for the request that is being cut into slabs.
   // What this slab and the one before it use.
   std::unordered_map<uint64_t, std::shared_ptr<TileReader>> tiles_, earlier_tiles_;
   std::unordered_map<BlockKey, std::shared_ptr<const DecodedBlock>, BlockKey::Hash> blocks_, earlier_blocks_;

@@ -18,6 +18,7 @@ constexpr size_t kLongWrite = size_t{32} << 10;
 
 void Sink::copy(const Source& source, ByteRange range) {
   check_bounds(source, range);
+  if (range.length > kCopyChunk) source.prefetch({&range, 1});
   Bytes buffer(std::min<uint64_t>(range.length, kCopyChunk));
   for (uint64_t offset = range.offset; offset < range.end(); offset += buffer.size()) {
     buffer.resize(std::min<uint64_t>(buffer.size(), range.end() - offset));

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "layout/packet_order.hpp"
+#include "packet/loaded_ranges.hpp"
 #include "packet/packet_walk.hpp"
 #include "syntax/markers.hpp"
 
@@ -278,6 +279,19 @@ void prefetch_tiles(const Codestream& codestream, std::span<const uint32_t> tile
   }
   std::sort(ranges.begin(), ranges.end(), [](ByteRange a, ByteRange b) { return a.offset < b.offset; });
   codestream.source().prefetch(ranges);
+}
+
+void prefetch_whole_tiles(const Codestream& codestream, std::span<const uint32_t> tiles) {
+  // Without TLM, finding the tiles takes a request each. Only of a very large file is that better than keeping it all.
+  constexpr uint64_t kMostKept = uint64_t{2} << 30;
+  const ByteRange all{0, codestream.source().size()};
+  if (tiles.size() == codestream.main_header().siz.tile_count() && all.length <= kMostKept)
+    return codestream.source().prefetch({&all, 1});
+  const TilePartDirectory& directory = codestream.tile_parts();
+  std::vector<ByteRange> ranges;
+  for (const uint32_t tile : tiles)
+    for (const uint32_t part : directory.of_tile(tile)) ranges.push_back(directory.parts[part].range);
+  codestream.source().prefetch(joined_ranges(std::move(ranges), 0));
 }
 
 void TileWarnings::add(uint32_t tile, const Warnings& warnings) {

@@ -83,6 +83,9 @@ constexpr uint64_t kUsualHeaderBytes = 512;
 /// Tells a remote source which tile-parts `index_tile` and its callers are about to read.
 void prefetch_tiles(const Codestream& codestream, std::span<const uint32_t> tiles, Wanted wanted);
 
+/// Likewise, that all of these tiles will be read.
+void prefetch_whole_tiles(const Codestream& codestream, std::span<const uint32_t> tiles);
+
 /// Collects the warnings of many tiles without repeats, and names the damaged tiles in one.
 class TileWarnings {
  public:

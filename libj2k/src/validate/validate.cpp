@@ -129,6 +129,9 @@ void check_codestream(const SourcePtr& whole, ByteRange range, const ValidateOpt
   result.extended = is_extended(stream.siz);
   std::vector<TileFacts> tiles;
   if (start) {
+    // Packet headers lie all through the codestream.
+    const ByteRange all{0, source->size()};
+    source->prefetch({&all, 1});
     check_tile_parts(stream, *start, report);
     tiles = check_tiles(stream, execution, result, report);
   }

@@ -44,7 +44,7 @@ class Opener {
     const auto open = [&](size_t index) -> const Image& {
       return opened.try_emplace(index, file, index, options_.open).first->second;
     };
-    const Image top = open(index_);
+    const Image& top = open(index_);
     std::vector<size_t> segments{index_};
     std::vector<Image> parts{top};
     if (!options_.image || options_.whole_stack) {

@@ -77,7 +77,7 @@ struct Corner {
   Point map = {};
 };
 
-std::optional<Corner> on_plane(Plane plane, std::optional<double> x, std::optional<double> y) {
+std::optional<Corner> on_plane(const Plane& plane, std::optional<double> x, std::optional<double> y) {
   if (!x || !y) return std::nullopt;
   const LonLat ground = plane.unproject({*x, *y});
   if (!std::isfinite(ground.lon + ground.lat)) return std::nullopt;
@@ -135,7 +135,7 @@ int standard_zone(LonLat ground) {
 }
 
 // Empty if the plane does not reach the point.
-std::string format_projected(LonLat ground, char icords, Plane plane) {
+std::string format_projected(LonLat ground, char icords, const Plane& plane) {
   const bool polar = plane.zone() == kUpsZone;
   const Point exact = plane.project(ground);
   const Point point{std::round(exact.x) + 0.0, std::round(exact.y) + 0.0};

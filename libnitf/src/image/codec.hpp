@@ -63,6 +63,8 @@ class Codec {
   virtual ~Codec() = default;
   /// May be called from many threads. If it throws for bad data, the block is lost.
   virtual std::unique_ptr<BlockDecoder> open(uint64_t block) const = 0;
+  /// Where a block's bytes lie, if that is known without reading; else empty.
+  virtual j2k::ByteRange extent(uint64_t /*block*/) const { return {}; }
   /// Whether decoding costs enough to be worth spreading over threads.
   virtual bool is_costly() const { return true; }
   virtual bool converts_to_rgb() const { return false; }

@@ -80,6 +80,26 @@ StripReader::StripReader(const Storage& storage, const Codec& codec, const j2k::
   strip_rows_ = static_cast<uint32_t>(std::clamp<uint64_t>(std::max(kStripBytes / row_bytes, least), 1, area.height));
   buffer_ = std::make_unique_for_overwrite<uint8_t[]>(row_bytes * strip_rows_);
   for (uint32_t column = first; column <= last; ++column) add_slots(column);
+  announce();
+}
+
+/// A strip takes a few rows of each of its blocks. A remote source does better to fetch the blocks whole.
+void StripReader::announce() const {
+  const j2k::Rect& area = selection_.area;
+  if (selection_.reduce > 0 || selection_.bands.size() < storage_.bands) return;
+  if (area.width == storage_.width && area.height == storage_.height) {
+    const j2k::ByteRange all{0, storage_.data->size()};
+    return storage_.data->prefetch({&all, 1});
+  }
+  std::vector<j2k::ByteRange> ranges;
+  const uint32_t height = storage_.blocking.height;
+  for (uint64_t row = support::ceil_div(area.y, height); (row + 1) * height <= uint64_t{area.y} + area.height; ++row) {
+    for (const Slot& slot : slots_) {
+      const uint64_t block = slot.block + row * storage_.blocking.across;
+      if (slot.columns == storage_.blocking.width && !storage_.is_absent(block)) ranges.push_back(codec_.extent(block));
+    }
+  }
+  storage_.data->prefetch(ranges);
 }
 
 /// Lost samples are filled in, so without this a few header bytes could ask for gigabytes of zeros.

@@ -38,6 +38,7 @@ class StripReader {
   };
 
   void check_plausible() const;
+  void announce() const;
   void add_slots(uint32_t column);
   void read(Slot& slot, uint64_t block, const Area& area) const;
   void close_blocks(uint32_t block_row);

@@ -121,9 +121,12 @@ class Uncompressed final : public Codec {
   explicit Uncompressed(const Storage& storage) : storage_(storage), steps_(steps_of(storage)) {}
 
   std::unique_ptr<BlockDecoder> open(uint64_t block) const override {
-    const uint64_t start = storage_.block_offsets.empty() ? support::checked_product(block, steps_.block_bytes)
-                                                          : storage_.block_offsets[block];
-    return std::make_unique<UncompressedBlock>(storage_, steps_, start);
+    return std::make_unique<UncompressedBlock>(storage_, steps_, extent(block).offset);
+  }
+  j2k::ByteRange extent(uint64_t block) const override {
+    return {storage_.block_offsets.empty() ? support::checked_product(block, steps_.block_bytes)
+                                           : storage_.block_offsets[block],
+            steps_.block_bytes};
   }
   bool is_costly() const override { return false; }
 

@@ -184,6 +184,7 @@ class Transfer {
     set(CURLOPT_HTTPHEADER, fields_);
     set(CURLOPT_HEADEROPT, long{CURLHEADER_SEPARATE});  // not to a proxy
     set(CURLOPT_SHARE, per_process<CookieJar>().share);
+    set(CURLOPT_COOKIEFILE, "");  // Turns cookies on, and reads no file.
     set_text(CURLOPT_NETRC_FILE, address.netrc);
     if (!address.netrc.empty()) set(CURLOPT_NETRC, long{CURL_NETRC_OPTIONAL});
     set_text(CURLOPT_SSLCERT, address.certificate);

@@ -67,7 +67,7 @@ std::optional<std::string> level_in_banner(std::string_view text) {
   for (size_t at = 0; at < text.size(); ++at) {
     if (at > 0 && support::is_alnum(text[at - 1])) continue;
     std::string_view rest = text.substr(at);
-    const std::optional<std::string> letter = take_level(rest);
+    std::optional<std::string> letter = take_level(rest);
     if (!letter || letter->empty()) continue;
     const std::string_view before = support::trim(text.substr(0, at));
     const bool leads = std::ranges::none_of(before, support::is_alnum) || before.ends_with(':') ||
@@ -194,7 +194,7 @@ std::optional<Marking> Marking::parse(std::string_view text) {
 
   std::optional<std::string> highest = text.starts_with(kUnknownLevel) ? std::optional<std::string>("?") : std::nullopt;
   for (const std::string_view part : parts) {
-    const std::optional<std::string> letter = level_in_banner(part);
+    std::optional<std::string> letter = level_in_banner(part);
     if (letter && (!highest || classification_of(*letter) > classification_of(*highest))) highest = letter;
   }
   if (!highest) return std::nullopt;
