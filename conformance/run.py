@@ -38,9 +38,9 @@ def main() -> int:
         parser.error(f"no scenario or case is called {', '.join(sorted(unknown))}; see --list")
     chosen = [case for case in suite.CASES if (not options.names or names_of(case) & set(options.names))
               and (not case.large or options.large or (names_of(case) - {case.scenario}) & set(options.names))]
-    programs = [*(options.bin / tool for tool in TOOLS), "opj_compress", "opj_decompress"]
+    programs = [*(options.bin / tool for tool in TOOLS), "opj_compress", "opj_decompress", "gdal_translate"]
     if missing := [str(program) for program in programs if not shutil.which(program)]:
-        parser.error(f"cannot run {', '.join(missing)}; build the tools and install libopenjp2-tools")
+        parser.error(f"cannot run {', '.join(missing)}; build the tools and install libopenjp2-tools and gdal-bin")
 
     outcomes = []
     for outcome in suite.run(chosen, Setup(options.bin.resolve(), options.data, options.scratch), options.jobs):

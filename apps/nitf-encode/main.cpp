@@ -8,7 +8,7 @@ int main(int argc, char** argv) {
       .operands = "IN OUT",
       .summary =
           "Compresses an image with JPEG 2000. IN is a TIFF or GeoTIFF, PNG, PNM, PGX, JP2, codestream, raw\n"
-          "file or NITF. OUT ends in .ntf, .nsf, .j2k or .jp2. The default is lossless NPJE.",
+          "file or NITF. OUT ends in .ntf, .nsf, .j2k, .jp2 or .7023. The default is lossless NPJE.",
       .options = nitf::options::encode_options(),
       .examples = {
           {"nitf-encode scene.tif scene.ntf", "Lossless NPJE, with the GeoTIFF's location and RPCs."},

@@ -92,6 +92,7 @@ class Summary {
     line("Title", plain(header["FTITLE"]));
     line("Origin", joined({plain(header["OSTAID"]), plain(header["ONAME"]), date_text(header["FDT"])}));
     line("TREs", tre_names(file["tres"]));
+    for (const Value& table : file["tables"].items) line("Table", fmt::format("{} (x{})", table.name, plain(table)));
     segments(file["images"], "Image", {"IID1", "IID"}, &Summary::image);
     segments(file["graphics"], "Graphic", {"SID"}, &Summary::graphic);
     segments(file["labels"], "Label", {"LID"}, &Summary::words);

@@ -9,6 +9,8 @@ from .product import Product, applicable, in_nitf, subtest
 from .profile_criteria import EXCLUDED
 from .trial import Trial
 
+LONGEST_PASS = 600  # Layers end between the coding passes of a block, which have about this many bytes at most.
+HIGHEST_TARGET = 3.5  # That of Table D-17, which may stand though a plain image does not reach it.
 ORIGINS = ("npje", "epje", "tpje", "lpje", "profile1")
 
 
@@ -31,9 +33,7 @@ def check_comrat(product: Product, comrat: str, stream: Codestream) -> None:
     need(re.fullmatch(product.quality + r"\d{3}" if product.quality else r"\d{4}", comrat), f"the form of {comrat}")
     stated, unit = (int(comrat[1:]) / 10, 0.1) if product.quality else (int(comrat) / 100, 0.01)
     rate = min(achieved_rate(stream), 99.9)
-    # A lossy file may state its target, which a plain image does not reach.
-    is_target = product.quality != "N" and not product.parsed and stated > rate
-    need(is_target or abs(stated - rate) <= unit + 0.02 * rate, f"COMRAT {comrat} is near the rate of {rate:.3f}")
+    need(abs(stated - rate) <= unit + 0.02 * rate, f"COMRAT {comrat} is near the rate of {rate:.3f}")
 
 
 @subtest(23, in_nitf)
@@ -81,13 +81,17 @@ def j2klra(product: Product) -> None:
 
 
 def check_bitrates(product: Product, rates: list[float]) -> None:
-    """A layer's BITRATE is a target, so the packets up to it may fall short but not run over."""
+    """A layer's BITRATE is a target. The packets up to it may not run over, nor fall far short if the image has more."""
     stream = product.stream
-    samples = stream.extent()[0] * stream.extent()[1] * stream.csiz
+    bytes_at_one_bit = stream.extent()[0] * stream.extent()[1] * stream.csiz / 8
     packets = [packet for part in product.packets for packet in part]
     for layer, rate in enumerate(rates):
-        used = 8 * sum(len(packet.body) for packet in packets if packet.id.layer <= layer) / samples
-        need(used <= rate * 1.02 and rate <= 37, f"layer {layer} has {used:.3f} bits a sample, and BITRATE is {rate}")
+        used = sum(len(packet.body) for packet in packets if packet.id.layer <= layer) / bytes_at_one_bit
+        later = sum(len(packet.body) for packet in packets if packet.id.layer > layer)
+        what = f"layer {layer} has {used:.3f} bits a sample, and BITRATE is {rate}"
+        need(used <= rate * 1.02 and rate <= 37, what)
+        need(stream.size - later >= 0.8 * min(rate * bytes_at_one_bit, stream.size) - LONGEST_PASS, what)
+    need(rates[-1] <= max(1.02 * achieved_rate(stream) + 0.01, HIGHEST_TARGET), "the last BITRATE is reached")
 
 
 @subtest(54, in_nitf, lambda product: len(product.nitf.segments) > len(product.nitf.images))

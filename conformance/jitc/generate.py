@@ -143,10 +143,11 @@ def variations() -> dict[str, list[Variation]]:
     qualities = [v("lossless"), v("visually lossless", LOSSY, bands=1, bits=11, suffix=".nsf"),
                  v("lossy", "--rate 2.5", bands=1)]
     fixed = [*qualities, v("bypass, signed", "--block-style 1", bands=1, bits=16, signed=True),
-             v("rows of tiles", bands=1, size=(1030, 1030))]
+             v("30 bits", bands=1, bits=30), v("rows of tiles", bands=1, size=(1030, 1030))]
     wide = [*qualities, *(v(order, f"--progression {order} --tile 256", size=(300, 270)) for order in ORDERS),
             v("offsets", "--tile 512 --offset 301,77 --tile-offset 45,9 --levels 3 --precincts 128x64,32"),
             v("tile-parts", "--tile 1024 --tile-parts layer --block 16x64 --block-style 63", bands=1),
+            v("9000 wide", bands=1, size=(9000, 40)),
             v("beyond Profile-1", "--tile 1536 --block 256x16 --levels 0 --rates none", bands=1, suffix=".j2k")]
     steps, tile_steps = f"{LOSSY} --override band=2:step=1", overrides("tile=1", "step=0.75 comment=Second")
     main = [v("steps and comments", f"{steps} --comment Text --binary-comment 00ff90", "QCC COM TLM")]

@@ -45,6 +45,13 @@ def check_against_openjpeg(trial: Trial, stream: Codestream, decoded: Pixels, pe
           trial.openjpeg(stream, "-d", listed(width - 600, height - 600, width, height)), "against OpenJPEG", peak)
 
 
+def check_guards(stream: Codestream, markers: str) -> None:
+    """A test of SOP or EPH needs them in every packet, and not only in COD."""
+    if "SOP" in markers or "EPH" in markers:
+        guards = {(packet.nsop is not None, packet.has_eph) for part in read_packets(stream) for packet in part}
+        same(guards, {("SOP" in markers, "EPH" in markers)}, "SOP and EPH in the test file's packets")
+
+
 def interpret(sample: Sample, trial: Trial) -> None:
     is_small = sample.size[0] * sample.size[1] * sample.bands < 1_500_000
     source, options = scene(*sample.size, sample.bands, sample.bits, sample.signed, is_small), sample.options.split()
@@ -53,6 +60,7 @@ def interpret(sample: Sample, trial: Trial) -> None:
         nitf = Nitf(path.read_bytes()) if sample.clevel else None
         data = nitf.images[0].codestream if nitf else path.read_bytes()
         check_as_asked(Codestream(data), options, sample.markers)
+        check_guards(Codestream(data), sample.markers)
         same(nitf and nitf.header.numbers("CLEVEL")[0], sample.clevel, "CLEVEL")
         if sample.edit:
             data = sample.edit(Codestream(data))
@@ -185,7 +193,8 @@ def case_2() -> Iterator[Sample]:
         layers = "" if "step" in options else "--rates 1,2 --lossless"
         return Sample(name, subtests, f"{TILED} {layers} {options}", markers, shown=shown, edit=edit)
 
-    coc, qcc = "--override band=2:block=16", f"{LOSSY} --override band=2:step=2"
+    # A step that is a power of two times another decodes alike under either's marker, and so would test nothing.
+    coc, qcc = "--override band=2:block=16", f"{LOSSY} --override band=2:step=3"
     region = "--roi 100,100,60,40 --roi-shift 13"
     yield tiled("2a", (57,), f"{BARE} --tile-parts resolution", edit=open_ended)
     yield tiled("2b", (59, 76), f"{coc} {overrides('tile=1', 'levels=2 block=32 progression=CPRL')}", "tile:COD")
@@ -199,7 +208,7 @@ def case_2() -> Iterator[Sample]:
     yield tiled("2h", (62, 76), f"{LOSSY} --override tile=1:step=3", "tile:QCD")
     yield tiled("2i", (63, 74), qcc, "QCC")
     yield tiled("2j", (63, 76), f"{qcc} --override tile=1:band=2:step=5", "QCC tile:QCC")
-    yield tiled("2j over tile QCD", (63, 75), f"{LOSSY} --override tile=1:step=2 --override tile=1:band=3:step=5",
+    yield tiled("2j over tile QCD", (63, 75), f"{LOSSY} --override tile=1:step=3 --override tile=1:band=3:step=5",
                 "tile:QCD tile:QCC")
     yield tiled("2k", (64,), MAIN_POC, "POC")
     yield replace(tiled("2l", (64, 76), f"{MAIN_POC} --override tile=1:poc=0,0,3,33,3,RPCL", "POC tile:POC"),
@@ -248,9 +257,10 @@ def bit_error(subtest: int, options: str, trial: Trial) -> None:
     data[at] ^= 0x80
     stream.parts[0].data = bytes(data)
     with trial.subtest(subtest):
+        check_guards(Codestream(path.read_bytes()), options.upper())
         decoded = trial.decode(trial.save(stream.written(), ".j2k"), status=(3,))
         need("warning" in trial.messages, "a warning")
-        intact = (72 if "--sop" in options else 256, 0, 512, 256)  # Only SOP shows where the next packet starts.
+        intact = (72, 0, 512, 256)  # The guard shows where the tile's next packet is.
         agree(crop(decoded, *intact), crop(source.planes, *intact), "the pixels of other packets")
         resemble(crop(decoded, 0, 0, 64, 64), Pixels(crop(source.planes, 0, 0, 64, 64), 9), "the lower resolutions")
 

@@ -125,6 +125,25 @@ def masked(trial: Trial) -> None:
               [np.where(above == 0, below.planes[0], above)] * 3, "what shows through a masked block and pad pixels")
 
 
+def other_compressions(trial: Trial) -> None:
+    """GDAL writes the segments that are not JPEG 2000, and its own decoding is the reference."""
+    source = scene(96, 64)
+    picture = trial.save(b"P5 96 64 255\n" + source.planes[0].tobytes(), ".pgm")
+    images, wanted = [image_of(trial, source)], [source.planes[0]]
+    for level, code in enumerate(("NC", "C3"), 2):
+        trial.run("gdal_translate", "-of", "NITF", "-co", f"IC={code}", picture, made := trial.path(".ntf"))
+        trial.run("gdal_translate", "-of", "PNM", made, decoded := trial.path(".pgm"))
+        image, = Nitf(made.read_bytes()).images
+        images.append(image.edited(IDLVL=level, ILOC_COLUMN=96 * (level - 1)))
+        wanted.append(read_pnm(decoded)[0])
+    with trial.subtest(81):
+        same([image.fields.text("IC") for image in images], ["C8", "NC", "C3"], "the test file's compressions")
+        path = saved(trial, *images)
+        for number, pixels in enumerate(wanted, 1):
+            agree(trial.decode(path, "--image", number), [pixels], f"image {number}", int(number == 3))
+        agree(trial.display(path, "--compose"), [np.hstack(wanted)] * 3, "the composed picture", 1)
+
+
 def box(kind: bytes, *contents: bytes) -> bytes:
     return struct.pack(">I4s", 8 + sum(map(len, contents)), kind) + b"".join(contents)
 
@@ -214,6 +233,7 @@ def cases() -> Iterator[Case]:
         yield Case("9", f"3a CLEVEL {clevel}", 81, partial(many_segments, clevel, MOST_SEGMENTS[clevel]))
     for name, counts in (("3b", (100, 0, 0, 0)), ("3c", (1, 100, 0, 0)), ("3d", (1, 0, 32, 0)), ("3e", (1, 0, 0, 100))):
         yield Case("9", name, 81, partial(many_segments, 7, counts))
+    yield Case("9", "3b other compressions", 81, other_compressions)
     yield Case("9", "3f", 81, composition)
     yield Case("9", "3g", 81, tres_shown)
     yield Case("9", "3h", 79, length_precedence)

@@ -20,6 +20,7 @@ class Product:
     irep: str = "MONO"
     parsed: bool = False
     reduction: int = 0
+    messages: str = ""  # Of the run that made it.
 
     @cached_property
     def is_nitf(self) -> bool:

@@ -33,7 +33,7 @@ Operation = Callable[[Trial, Product, Pixels], None]
 def repack(trial: Trial, wanted: Product, *options: Argument) -> Product:
     """`wanted` is the input, with the changes that the options should bring."""
     trial.run("nitf-repack", wanted.path, output := trial.path(wanted.path.suffix), *options)
-    examine(trial, result := replace(wanted, path=output, parsed=True))
+    examine(trial, result := replace(wanted, path=output, parsed=True, messages=trial.messages))
     return result
 
 
@@ -51,19 +51,25 @@ def check_kept(old: Product, new: Product) -> None:
     if old.is_nitf:
         for kind in ("TE", "DE"):
             same(new.nitf.of_kind(kind), old.nitf.of_kind(kind), f"the {kind} segments")
+        is_resized = new.stream.extent() != old.stream.extent()
+        need(new.nitf.of_kind("SY") == old.nitf.of_kind("SY") or (is_resized and "graphic" in new.messages),
+             "the graphic is kept, or a warning says that it no longer fits")
         before, after = (J2klra.of(product.fields.tres["J2KLRA"]) for product in (old, new))
         same((after.original, after.layers), (before.original, before.layers), "J2KLRA's account of the original")
         same(new.fields.tres["TESTAA"], old.fields.tres["TESTAA"], "a TRE")
 
 
-def check_ichipb(product: Product, scale: int, x: int, y: int) -> None:
-    """The centres of the first and last pixels, in the chip and in the full image."""
-    if product.is_nitf:
-        tre, (width, height) = product.fields.tres["ICHIPB"], product.stream.extent()
-        points = [float(tre[at:at + 12]) for at in range(16, 208, 12)]
-        same((float(tre[2:12]), points[:2], points[6:8]), (scale, [0.5, 0.5], [height - 0.5, width - 0.5]), "ICHIPB")
-        corners = (y, x, y + (height - 1) * scale, x + (width - 1) * scale)
-        same(points[8:10] + points[14:], [place + 0.5 for place in corners], "ICHIPB's points in the full image")
+def check_ichipb(old: Product, new: Product, scale: int, x: int, y: int) -> None:
+    """The centres of the four corner pixels, in the chip and in the full image, and that image's size."""
+    if new.is_nitf:
+        tre, (width, height) = new.fields.tres["ICHIPB"], new.stream.extent()
+        points = [(float(tre[at:at + 12]), float(tre[at + 12:at + 24])) for at in range(16, 208, 24)]
+        corners = [(row, column) for row in (0, height - 1) for column in (0, width - 1)]
+        same((tre[:2], float(tre[2:12])), (b"00", scale), "ICHIPB's XFRM_FLAG and SCALE_FACTOR")
+        same(points[:4], [(row + 0.5, column + 0.5) for row, column in corners], "ICHIPB's points in the chip")
+        same(points[4:], [(y + row * scale + 0.5, x + column * scale + 0.5) for row, column in corners],
+             "ICHIPB's points in the full image")
+        same((int(tre[216:]), int(tre[208:216])), old.stream.extent(), "ICHIPB's FI_COL and FI_ROW")
 
 
 def fewer_resolutions(trial: Trial, old: Product, _: Pixels) -> None:
@@ -75,7 +81,7 @@ def fewer_resolutions(trial: Trial, old: Product, _: Pixels) -> None:
         need(bodies(old.stream.main, "QCD")[0].startswith(bodies(new.stream.main, "QCD")[0]), "the steps that remain")
         check_copied(old, new, rename=lambda packet: packet if packet.resolution <= levels else None)
         check_kept(old, new)
-        check_ichipb(new, 4, 0, 0)
+        check_ichipb(old, new, 4, 0, 0)
         agree(trial.openjpeg(new.stream), trial.openjpeg(old.stream, "-r", 2), "against the reduced input")
 
 
@@ -95,6 +101,24 @@ def fewer_bands(trial: Trial, old: Product, _: Pixels) -> None:
         check_copied(old, new, rename=lambda p: p._replace(component=p.component - 1) if p.component else None)
         check_kept(old, new)
         agree(trial.openjpeg(new.stream), trial.openjpeg(old.stream)[1:], "against the input's bands")
+
+
+def fewer_colours(trial: Trial, old: Product, pixels: Pixels) -> None:
+    """No packet holds one colour alone, so these are coded again."""
+    need(old.stream.cod.mct, "a colour transform in the input")
+    new = repack(trial, replace(old, irep="MULTI"), "--bands", "2,3")
+    with trial.subtest(86):
+        same((new.stream.components, new.stream.cod.mct), (old.stream.components[1:], 0), "the components")
+        check_kept(old, new)
+        agree(trial.openjpeg(new.stream), pixels.planes[1:], "against the source's bands")
+
+
+def check_inner_blocks(old: Product, new: Product) -> None:
+    """Tile 0 is cut. Bytes of its longest packet must still be there, from the blocks that the cut cannot reach."""
+    kept = b"".join(packet.body for packet in new.tile_packets(0))
+    body = max((packet.body for packet in old.tile_packets(0)), key=len)
+    found = sum(body[at:at + 16] in kept for at in range(0, len(body) - 16, 16))
+    need(found * 16 > len(body) // 20, "the code-blocks inside a cut tile are copied")
 
 
 def new_order(options: str, order: str, profile: str, trial: Trial, old: Product, _: Pixels) -> None:
@@ -123,8 +147,10 @@ def chip(subtest: int, trial: Trial, old: Product, pixels: Pixels) -> None:
         same((new.stream.extent(), new.stream.xtsiz, len(new.stream.tiles)),
              (window[2:], side, 2 * ceil_div(window[0] % side + window[2], side)), "the size, XTsiz and the tiles")
         check_copied(old, new, {0: 1, 1: 2, 2: 4, 3: 5} if subtest == 87 else {1: 1})
+        if subtest == 89:
+            check_inner_blocks(old, new)
         check_kept(old, new)
-        check_ichipb(new, 1, *window[:2])
+        check_ichipb(old, new, 1, *window[:2])
         need(not new.is_nitf or new.fields.numbers("ILOC_ROW", "ILOC_COLUMN") == (0, 0), "ILOC at the origin")
         wanted = crop(pixels.planes, *window)
         if old.quality == "N":
@@ -178,6 +204,8 @@ def cases() -> Iterator[Case]:
             for letter, prefix, subtest, operation in operations:
                 work = partial(run, profile, options, operation, False)
                 yield Case(f"{number}{letter}", prefix + name, subtest, work)
+        if profile != "tpje":
+            yield Case(f"{number}C", "colour transform", 86, partial(run, profile, "", fewer_colours, False))
         # With its defaults, a Profile-1 file would meet TPJE too, and be held to whole tiles.
         grid = "--precincts 128" * (profile == "profile1")
         chips = [("on tiles", 87, grid), ("off tiles", 88, grid), ("on code-blocks", 89, grid)]

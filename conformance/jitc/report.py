@@ -15,6 +15,7 @@ from .trial import Check, Outcome
 HERE = Path(__file__).parent
 TABLES = ("Encoding, Profile-1", "NPJE", "EPJE", "TPJE", "LPJE", "SPJE", "Decoding", "Repacking", "JP2 files",
           "Image subheader", "J2KLRA", "CLEVEL")
+STANDINGS = ("pass", "departed from", "scaled down", "fail", "not tested")
 Row = dict[str, Any]
 
 
@@ -42,9 +43,23 @@ def requirements() -> list[Requirement]:
                         row["cases"], row["title"], row["remark"]) for row in read_table("requirements.tsv")]
 
 
+DEPARTURES = read_table("departures.tsv")
+
+
+def departures_of(check: Check) -> list[dict[str, str]]:
+    return [row for row in DEPARTURES
+            if str(check.subtest) in row["subtests"].split() and re.match(row["cases"],
+                                                                          f"{check.scenario}/{check.case}")]
+
+
 def verdict(checks: Iterable[Check]) -> Row:
+    """`standing` is the result, but tells apart what passed only in part or otherwise than the plan asks."""
+    checks = list(checks)
     failed = [check.failure is not None for check in checks]
-    return {"result": "fail" if any(failed) else "pass" if failed else "not tested", "checks": len(failed)}
+    result = "fail" if any(failed) else "pass" if failed else "not tested"
+    reasons = {row["reason"]: row["standing"] for check in checks for row in departures_of(check)}
+    standing = min(reasons.values(), key=STANDINGS.index, default=result) if result == "pass" else result
+    return {"result": result, "standing": standing, "departures": list(reasons), "checks": len(failed)}
 
 
 def summarise(outcomes: Sequence[Outcome], version: str, date: str) -> Row:
@@ -66,8 +81,8 @@ def summarise(outcomes: Sequence[Outcome], version: str, date: str) -> Row:
 
 
 def tally(rows: Sequence[Row]) -> str:
-    counts = Counter(row["result"] for row in rows)
-    return f"{counts['pass']} of {len(rows)} pass, {counts['fail']} fail, {counts['not tested']} not tested"
+    counts = Counter(row["standing"] for row in rows)
+    return f"of {len(rows)}, " + ", ".join(f"{counts[standing]} {standing}" for standing in STANDINGS)
 
 
 def tallies(report: Row) -> list[tuple[str, str]]:
@@ -105,16 +120,17 @@ def page(report: Row) -> str:
         parts += [f"<h3>Table C-{number}: {TABLES[number - 1]}</h3>", table(
             "Row,Requirement,Need,Subtests,Checks,Result,Remark",
             ((row["id"], row["title"], "required" if row["required"] else "optional", spans(row["subtests"]),
-              row["checks"], row["result"], row["remark"]) for row in rows))]
+              row["checks"], row["standing"], row["remark"]) for row in rows))]
     parts += ['<h2 id="subtests">Annex A subtests</h2>', table(
-        "Subtest,Title,Checks,Result",
-        ((s["number"], s["title"], s["checks"], s["result"]) for s in report["subtests"]))]
+        "Subtest,Title,Checks,Result,Remark",
+        ((s["number"], s["title"], s["checks"], s["standing"], "\n".join(s["departures"]))
+         for s in report["subtests"]))]
     order = [scenario["name"] for scenario in report["scenarios"]]
     parts += ['<h2 id="cases">Annex E scenarios and their cases</h2>', table(
         "Scenario,Case,Subtests,Result,OpenJPEG,Remark",
-        ((case["scenario"], case["case"], spans(case["subtests"]), case["result"],
+        ((case["scenario"], case["case"], spans(case["subtests"]), case["standing"],
           "used" if case["openjpeg_decodes"] else "not used",
-          f"Not run: {case['skipped']}." if case["skipped"] else "\n".join(case["notes"]))
+          f"Not run: {case['skipped']}." if case["skipped"] else "\n".join(case["departures"] + case["notes"]))
          for case in sorted(report["cases"], key=lambda case: order.index(case["scenario"]))))]
     return (HERE / "page.html").read_text(encoding="utf-8").replace("<!-- results -->", "\n".join(parts))
 

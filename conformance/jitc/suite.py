@@ -2,7 +2,7 @@
 import os
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -12,10 +12,10 @@ from .trial import Case, Outcome, Setup, Trial
 CASES = [case for module in (generate, interpret, interpret_files, repack, large) for case in module.cases()]
 
 
-def run_case(case: Case, setup: Setup) -> Outcome:
+def run_case(case: Case, setup: Setup, make_trial: Callable[[Setup, Path, Outcome], Trial] = Trial) -> Outcome:
     outcome, start = Outcome(case.scenario, case.name), time.monotonic()
     with tempfile.TemporaryDirectory(dir=setup.scratch) as folder:
-        trial = Trial(setup, Path(folder), outcome)
+        trial = make_trial(setup, Path(folder), outcome)
         with trial.subtest(case.subtest):
             case.work(trial)
         if not outcome.checks[-1].failure:

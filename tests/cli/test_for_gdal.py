@@ -1,5 +1,6 @@
 """What plain GDAL makes of our files: each is right, or the user was told of --for gdal."""
 import random
+import re
 
 import numpy as np
 import pytest
@@ -75,6 +76,29 @@ def test_the_encoder_and_what_cannot_be_done(sources, tmp_path):
     run("nitf-encode", tiff, tmp_path / "c.ntf", "--ht", "--for", "gdal", status=1)
     deep = save(tmp_path / "deep.tif", np.full((1, 9, 9), 1 << 31, "u4"))
     assert "32" in run("nitf-encode", deep, tmp_path / "c.ntf", "--for", "gdal", status=1).stderr
+
+
+def checksum(path):
+    """Unlike the binding, gdalinfo reads other things between blocks."""
+    return re.findall(r"  Checksum=(-?\d+)", run("gdalinfo", "-checksum", path).stdout)
+
+
+def test_one_large_tile(sources, tmp_path):
+    tiff, untiled = sources[0].with_name("map.tif"), sources[-1]
+    assert "one large tile" in run("nitf-encode", tiff, tmp_path / "a.ntf", "--profile", "spje").stderr
+    run("nitf-encode", tiff, tmp_path / "b.ntf", "--profile", "spje", "--for", "gdal")
+    assert "0 recoded" in run("nitf-repack", untiled, tmp_path / "c.ntf", "--for", "gdal").stdout
+    assert checksum(tmp_path / "b.ntf") == checksum(tmp_path / "c.ntf") == checksum(tiff)
+    assert "0 recoded" in run("nitf-repack", untiled, tmp_path / "d.ntf", "--for", "gdal", "--reduce", 1).stdout
+    run("nitf-decode", untiled, tmp_path / "d.tif", "--reduce", 1)
+    assert checksum(tmp_path / "d.ntf") == checksum(tmp_path / "d.tif")
+
+
+def test_the_deepest_samples_that_gdal_reads(tmp_path):
+    pixels = np.random.default_rng(1).integers(0, 2, (3, 90, 80)).astype("u4") * ((1 << 28) - 1)
+    run("nitf-encode", save(tmp_path / "a.tif", pixels), tmp_path / "a.ntf", "--bits", 28, "--colour-transform", "on",
+        "--set", "IREP=RGB", "--for", "gdal")
+    assert np.array_equal(gdal.Open(str(tmp_path / "a.ntf")).ReadAsArray(), pixels)
 
 
 def test_the_manual_s_chip_in_a_newer_gdal(sources, tmp_path):

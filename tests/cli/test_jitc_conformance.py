@@ -1,5 +1,6 @@
 """The JITC test plan, through the suite in conformance/; and that the suite can fail."""
 import json
+import re
 import sys
 from dataclasses import replace
 from functools import partial
@@ -7,6 +8,7 @@ from functools import partial
 import pytest
 
 import harness
+from jitc_faults import FAULTS, FaultyTrial
 
 sys.path.insert(0, str(harness.ROOT / "conformance"))
 from jitc import file_criteria, large, report, suite  # noqa: E402
@@ -31,11 +33,26 @@ def test_every_subtest_scenario_and_required_row_passes(tmp_path):
     assert results["failures"] == []
     assert [(row["number"], row["result"]) for row in results["subtests"]] == [(n, "pass") for n in range(1, 91)]
     assert [row["result"] for row in results["scenarios"]] == ["pass"] * (20 + 6 + 30)
+    standings = {row["number"]: row["standing"] for row in results["subtests"]}
+    assert [standings[number] for number in (3, 20, 65)] == ["pass", "departed from", "scaled down"]
     rows = results["requirements"]
     assert len({row["id"] for row in rows}) == len(rows) == 208
     assert all(row["subtests"] for row in rows if row["required"])
     need_iso_files = [] if harness.DATA.is_dir() else ["7.31", "7.33", "7.34", "9.1"]
     assert [row["id"] for row in rows if row["required"] and row["result"] != "pass"] == need_iso_files
+
+
+def test_every_subtest_has_a_fault():
+    assert {subtest for subtest, _ in FAULTS} == set(range(1, 91))
+
+
+@pytest.mark.parametrize("subtest, fault", FAULTS, ids=[f"{subtest}-{fault.case}" for subtest, fault in FAULTS])
+def test_a_subtest_rejects_its_fault(subtest, fault):
+    """By one of its criteria: a fault that could not be made, or that crashes the check, proves nothing."""
+    case, = (case for case in suite.CASES if f"{case.scenario}/{case.name}" == fault.case)
+    outcome = suite.run_case(case, SETUP, partial(FaultyTrial, fault))
+    failures = [check.failure for check in outcome.checks if check.subtest == subtest and check.failure]
+    assert [failure for failure in failures if not re.match(r"\w+(Error|Iteration)\(", failure)], outcome.checks
 
 
 def test_what_was_not_run_shows_as_not_tested(tmp_path):

@@ -51,6 +51,8 @@ def seeds_of(path, data, generator):
     else:
         if path.suffix in (".csv", ".json", ".geojson"):
             yield "lists", data
+        elif path.suffix == ".7023":
+            yield "stanag7023", data
         elif path.name.endswith(".aux.xml"):
             yield "side-files", b"\3" + data
         elif data.startswith((b"II", b"MM", b"\x89PNG", b"P")):
@@ -77,7 +79,7 @@ def encode_tiny_images(folder, generator):
     source = folder / "tiny.ppm"
     source.write_bytes(b"P6 20 18 255\n" + bytes(generator.randrange(90, 150) for _ in range(20 * 18 * 3)))
     for index, options in enumerate(CODINGS):
-        for suffix in ("j2k", "jp2", "ntf"):
+        for suffix in ("j2k", "jp2", "ntf", "7023"):
             subprocess.run([TOOLS / "nitf-encode", source, folder / f"tiny{index}.{suffix}", "-q", *options.split()])
 
 

@@ -16,6 +16,7 @@
 #include "nitf/repack.hpp"
 #include "nitf/tre.hpp"
 #include "nitf/validate.hpp"
+#include "product/stanag7023.hpp"
 #include "security/remarks.hpp"
 #include "support/block_decoders.hpp"
 
@@ -235,6 +236,19 @@ void lanes(Input input) {
             "a decoder differs from the reference");
 }
 
+void record(Input input) {
+  const j2k::SourcePtr source = j2k::open_view(input);
+  describe_and_validate(source);
+  attempt([&] {
+    const nitf::Dataset frame(source, {.open = {.limits = kLimits}});
+    read_image(frame.image());
+    nitf::GenerateResult result;
+    j2k::MemorySink sink;
+    const nitf::Dataset nsif(nitf::product::frame_as_nsif(frame, true, {}, result), {.open = {.limits = kLimits}});
+    nitf::product::write_as_record(nsif, &frame, sink, result);
+  });
+}
+
 struct Target {
   std::string_view name;
   void (*run)(Input);
@@ -269,6 +283,7 @@ constexpr Target kTargets[] = {{"headers", headers},
                                {"markings", markings},
                                {"places", places},
                                {"geojp2", rasters},
+                               {"stanag7023", record},
                                {"cgm", cgm},
                                {"uncompressed", pixels},
                                {"jpeg", pixels},

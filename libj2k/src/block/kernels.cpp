@@ -22,9 +22,10 @@ constexpr KernelRow kKernelRows[] = {
 #ifdef __aarch64__
     {support::Isa::neon,
      {
-         .classic_lanes = {},
-         .encode_classic = classic_encode::encode_portable,
-         .high_throughput = &ht::kPortableCoder,
+         // The cost is AVX2's. It has not been timed on this processor.
+         .classic_lanes = {.lanes = classic::kNeonLanes, .decode = classic::decode_neon, .sample_plane_cost = 54},
+         .encode_classic = classic_encode::encode_neon,
+         .high_throughput = &ht::kNeonCoder,
      }},
 #endif
 #ifdef __x86_64__

@@ -45,6 +45,9 @@ std::vector<Component> components_of(const RasterInfo& info, const Area& image, 
 EncodeOptions::Size tile_size(const Siz& siz, const EncodeOptions& options) {
   const ProfileRow& row = profile_row(options.profile);
   uint32_t side = row.defaults.tile_side;
+  // JITC's test plan allows no larger tile (subtest 33), and these keep to Profile-1, which STANAG 7023 can state.
+  constexpr uint32_t kLargestLoneTile = 8192;
+  if (side == 0 && std::max(siz.x1 - siz.tile_x0, siz.y1 - siz.tile_y0) > kLargestLoneTile) side = kProfile1TileSide;
   // Samples too deep for any wavelet level are their own lowest resolution.
   const auto too_deep = [](const Component& component) { return component.bits > kDeepestSafeBits; };
   if (options.profile == Profile::profile1 && std::any_of(siz.components.begin(), siz.components.end(), too_deep))

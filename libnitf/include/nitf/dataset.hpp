@@ -94,7 +94,7 @@ struct DatasetOptions {
 /// Cheap to copy, and safe to use from many threads at once. It shares its source.
 class Dataset {
  public:
-  /// Recognises NITF, NSIF, JPEG 2000, TIFF, PNG, PNM, PGX and DTED by content; throws `unsupported` for anything else.
+  /// Recognises NITF, NSIF, JPEG 2000, STANAG 7023, TIFF, PNG, PNM, PGX and DTED by content, or throws `unsupported`.
   /// Only a NITF's headers are read here: what is wrong with the image is thrown by the members that need it.
   explicit Dataset(j2k::SourcePtr source, const DatasetOptions& options = {});
   /// Opens a path or URL as `open_input` does, with the side files beside a path.

@@ -30,8 +30,8 @@ struct PictureInfo {
   std::optional<Header> file_marking, image_marking;
 };
 
-/// `codestream` and `jp2` have no place for NITF's metadata.
-enum class Container : uint8_t { nitf, nsif, codestream, jp2 };
+/// `codestream`, `jp2` and `stanag7023` have no place for NITF's metadata. The last is only written from a Dataset.
+enum class Container : uint8_t { nitf, nsif, codestream, jp2, stanag7023 };
 
 struct GenerateOptions {
   struct Text {
@@ -77,7 +77,8 @@ struct GenerateResult {
 /// cannot hold is refused, unless `options.set` restates it.
 GenerateResult generate(const Dataset& input, const GenerateOptions& options, j2k::Sink& sink,
                         const j2k::Execution& execution = {});
-/// Puts the codestream of a JP2 or a bare one into a NITF untouched, with all that the Dataset knows of it.
+/// Puts a bare codestream, or that of a JP2 or a STANAG 7023 frame, into a NITF or a record untouched, with all that
+/// the Dataset knows of it.
 GenerateResult wrap(const Dataset& input, const GenerateOptions& options, j2k::Sink& sink);
 
 /// Compresses `pixels`, strip by strip, and appends the file to `sink`.

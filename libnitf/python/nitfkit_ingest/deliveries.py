@@ -3,12 +3,13 @@ import bisect
 import os
 import re
 
-IMAGE_STARTS = (b"NITF", b"NSIF", b"\xff\x4f\xff\x51", b"\0\0\0\x0cjP  ", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+IMAGE_STARTS = (b"NITF", b"NSIF", b"\xff\x4f\xff\x51", b"\0\0\0\x0cjP  ", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+",
+                b"\x0d\x79\xab\x21\x6f\x34\x1a\x72")
 # For each compression: how it starts, an extension and a media type.
 COMPRESSIONS = ((b"\x1f\x8b", ".gz", "application/gzip"), (b"BZh", ".bz2", "application/x-bzip2"),
                 (b"\xfd7zXZ\0", ".xz", "application/x-xz"), (b"\x28\xb5\x2f\xfd", ".zst", "application/zstd"))
 APPLE_DOUBLE = b"\0\5\x16\7"
-IMAGE_NAME = re.compile(r"\.(ni?tf|nsi?f|jp[2xfhc]|j2[kc]|jhc|tiff?|r[0-9])(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
+IMAGE_NAME = re.compile(r"\.(ni?tf|nsi?f|jp[2xfhc]|j2[kc]|jhc|tiff?|7023|r[0-9])(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
 SIDE_ENDING = re.compile(r"\.(aux\.xml|ovr|msk|rpb|rpc|imd|xml|prj|wld|[a-z0-9]{2,4}w)|_rpc\.txt", re.IGNORECASE)
 DIMAP_NAME = re.compile(r"(?:RPC|DIM)_(.+)\.XML", re.IGNORECASE)
 

@@ -28,6 +28,7 @@ INSTRUMENTS = (("CSEXRB", "SENSOR_ID"), ("SENSRB", "SENSOR"), ("ACFTB", "SENSOR_
 def kind_of(file: nitfkit.File) -> tuple[str, str]:
     """An extension and a media type."""
     kinds = {"NITF": ("ntf", NITF_TYPE), "NSIF": ("nsf", NITF_TYPE), "JP2": ("jp2", "image/jp2"),
+             "STANAG": ("7023", "application/octet-stream"),
              "TIFF": ("tif", "image/tiff; application=geotiff"), "PNG": ("png", "image/png"),
              "PNM": ("pnm", "image/x-portable-anymap"), "PGX": ("pgx", "application/octet-stream"),
              "DTED": ("dt1", "application/octet-stream")}

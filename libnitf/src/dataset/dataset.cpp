@@ -9,6 +9,7 @@
 #include "formats/jp2/description.hpp"
 #include "formats/jp2/location.hpp"
 #include "formats/side_files/side_files.hpp"
+#include "formats/stanag7023/record.hpp"
 #include "geo/pixel_geometry.hpp"
 #include "geo/plane.hpp"
 #include "image/access.hpp"
@@ -77,6 +78,20 @@ class Opener {
     formats::read_jp2_metadata(*source_, *image.jpeg2000(), jp2 ? &*jp2 : nullptr, description);
     const auto own =
         jp2 && index_ == 0 ? formats::read_jp2_location(source_, *jp2, warnings_) : formats::Georeference{};
+    return finish(image, std::move(description), own);
+  }
+
+  OpenedDataset open_record() {
+    const stanag7023::Record record(source_, options_.open.limits);
+    const stanag7023::Frame& frame = record.frame(index_);
+    const Image image(record.codestream(frame), options_.open);
+    warnings_ = record.warnings();
+    record.check_crcs(frame, warnings_);
+
+    if (!options_.image && record.frames().size() > 1)
+      support::warn(warnings_, "this is the first of {} frames; --image chooses another", record.frames().size());
+    Description description;
+    const formats::Georeference own = record.describe(frame, image, description, warnings_);
     return finish(image, std::move(description), own);
   }
 
@@ -155,6 +170,7 @@ struct Dataset::State {
     if (result) return *result;
     Opener opener(source, options);
     if (file) return result.emplace(opener.open_nitf(*file));
+    if (!options.raw && stanag7023::is_record(*source)) return result.emplace(opener.open_record());
     return result.emplace(!options.raw && j2k::is_jpeg2000(*source) ? opener.open_jpeg2000() : opener.open_raster());
   }
 
@@ -263,7 +279,8 @@ geo::Stack members_of(const File& file, size_t index, const std::function<const 
 }
 
 bool is_image(const j2k::Source& source) {
-  return is_nitf(source) || j2k::is_jpeg2000(source) || formats::reader_for(source) != nullptr;
+  return is_nitf(source) || j2k::is_jpeg2000(source) || formats::reader_for(source) != nullptr ||
+         stanag7023::is_record(source);
 }
 
 std::string_view format_name(const j2k::Source& source) {

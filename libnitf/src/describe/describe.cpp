@@ -4,6 +4,7 @@
 #include <set>
 
 #include "dataset/access.hpp"
+#include "describe/bare.hpp"
 #include "describe/codestream.hpp"
 #include "describe/values.hpp"
 #include "geo/geometry_state.hpp"
@@ -92,15 +93,6 @@ Value describe_mask(const MaskTable& mask) {
   add(result, "TPXCD", mask.pad_bits ? of(mask.pad_code) : Value{});
   add(result, "absent_blocks", std::ranges::count(mask.block_offsets, MaskTable::kAbsent));
   add(result, "padded_blocks", std::ssize(mask.pad_offsets) - std::ranges::count(mask.pad_offsets, MaskTable::kAbsent));
-  return result;
-}
-
-Value describe_location(const Geometry& geometry) {
-  Value result = object();
-  add(result, "model", geometry.model());
-  add(result, "corners", list_of(geometry.corners(), [](LonLat corner) {
-        return list_of(std::array{corner.lon, corner.lat});
-      }));
   return result;
 }
 
@@ -238,49 +230,6 @@ class Describer {
   std::string place_;
 };
 
-Value describe_raster(const j2k::RasterInfo& raster) {
-  Value result = object();
-  add(result, "width", raster.width);
-  add(result, "height", raster.height);
-  add(result, "bands", raster.bands.size());
-  add(result, "bits", raster.bands[0].bits);
-  return result;
-}
-
-/// As a file of one image with no headers, so that scripts need no second case.
-void describe_bare(const j2k::SourcePtr& source, const DescribeOptions& options, Value& root, j2k::Warnings& warnings) {
-  const bool is_jpeg2000 = j2k::is_jpeg2000(*source);
-  Value image = object(), coded = object();
-  Description picture;
-  if (!is_jpeg2000 || !describe_referring_jpx(*source, options, coded, warnings)) {
-    const Dataset dataset(source, {.path = options.path, .open = {.limits = options.limits}});
-    picture = dataset.description();
-    support::append(warnings, dataset.warnings());
-    if (is_jpeg2000) describe_jpeg2000(*dataset.image().jpeg2000(), false, options, coded, warnings);
-    if (!is_jpeg2000) add(coded, "raster", describe_raster(picture.raster));
-  }
-  const auto text_of = [](const Marking& marking) { return marking.empty() ? Value{} : Value{marking.to_string()}; };
-  add(image, "subheader", object());
-  add(image, "tres", list());
-  add(image, "data_offset", source->origin());
-  add(image, "data_length", source->size());
-  add(image, "location",
-      picture.location && picture.location->is_on_earth() ? describe_location(*picture.location) : Value{});
-  add(image, "security", text_of(picture.marking.empty() ? picture.file_marking : picture.marking));
-  add(image, "time", picture.time.empty() ? Value{} : Value{picture.time});
-  image.items.insert(image.items.end(), coded.items.begin(), coded.items.end());
-  add(root, "format",
-      !is_jpeg2000             ? dataset::format_name(*source)
-      : image["jp2"].is_null() ? "JPEG 2000 codestream"
-                               : "JP2");
-  add(root, "security", text_of(picture.whole_marking()));
-  add(root, "header", object());
-  add(root, "tres", list());
-  for (const SegmentNames& names : segment_kinds()) {
-    add(root, list_name(names.kind), names.kind == HeaderKind::image ? list_of(std::span(&image, 1)) : list());
-  }
-}
-
 }  // namespace
 
 Value describe(const j2k::SourcePtr& source, const DescribeOptions& options, j2k::Warnings* warnings) {
@@ -295,6 +244,9 @@ Value describe(const j2k::SourcePtr& source, const DescribeOptions& options, j2k
     Describer(file, options, found).describe(root);
   } else if (dataset::is_image(*source)) {
     describe_bare(source, options, root, found);
+    for (const SegmentNames& names : segment_kinds()) {
+      if (names.kind != HeaderKind::image) add(root, list_name(names.kind), list());
+    }
   } else {
     support::fail(ErrorKind::malformed, "this is not a NITF, NSIF or JPEG 2000 file: {}",
                   source->size() ? "it starts with " + quote(read_text(*source, 0, 8)) : "it is empty");

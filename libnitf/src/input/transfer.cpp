@@ -240,6 +240,7 @@ class Transfer {
   static size_t receive_body(char* bytes, size_t /*one*/, size_t count, void* self) noexcept {
     auto& transfer = *static_cast<Transfer*>(self);
     Response& response = transfer.response_;
+    response.status = transfer.status();
     response.too_long = response.body.size() + count > transfer.most_bytes();
     if (response.too_long) return 0;
     const auto* first = reinterpret_cast<const uint8_t*>(bytes);

@@ -17,7 +17,8 @@ using j2k::ErrorKind;
 using support::fail;
 
 Container container_of(const Session& session) {
-  if (const auto index = session.choice("format", {"ntf", "nsf", "j2k", "jp2"})) return static_cast<Container>(*index);
+  if (const auto index = session.choice("format", {"ntf", "nsf", "j2k", "jp2", "7023"}))
+    return static_cast<Container>(*index);
   const std::string extension = session.operands()[1].empty() ? ".ntf" : support::extension_of(session.operands()[1]);
   if (extension == ".ntf" || extension == ".nitf") return Container::nitf;
   if (extension == ".nsf" || extension == ".nsif") return Container::nsif;
@@ -25,7 +26,8 @@ Container container_of(const Session& session) {
     return Container::codestream;
   if (extension == ".jph" && !session.has("ht")) throw UsageError("a .jph file holds high-throughput blocks; add --ht");
   if (extension == ".jp2" || extension == ".jph" || extension == ".jpx" || extension == ".jpf") return Container::jp2;
-  throw UsageError("OUT must end in .ntf, .nsf, .j2k or .jp2, unless --format is given");
+  if (extension == ".7023") return Container::stanag7023;
+  throw UsageError("OUT must end in .ntf, .nsf, .j2k, .jp2 or .7023, unless --format is given");
 }
 
 void check_combinations(const Session& session, Container container) {
@@ -34,6 +36,7 @@ void check_combinations(const Session& session, Container container) {
       if (session.has(name)) throw UsageError(fmt::format("--{} needs an output that ends in .ntf or .nsf", name));
     }
   }
+  if (container == Container::stanag7023 && session.has("for")) throw UsageError("GDAL reads no STANAG 7023 record");
   if (session.has("stanag7023") && container != Container::codestream)
     throw UsageError("--stanag7023 needs a .j2k output");
   session.allow_one_of({"ht", "stanag7023"});

@@ -4,10 +4,13 @@
 
 #include "dataset/access.hpp"
 #include "formats/lists/geojson.hpp"
+#include "formats/stanag7023/packets.hpp"
+#include "input/scratch_sink.hpp"
 #include "j2k/jp2.hpp"
 #include "jobs/chips.hpp"
 #include "options/coding_options.hpp"
 #include "product/left_behind.hpp"
+#include "product/stanag7023.hpp"
 #include "support/checked.hpp"
 #include "support/fail.hpp"
 #include "support/parallel.hpp"
@@ -103,10 +106,36 @@ class Tally {
   uint64_t files_ = 0;
 };
 
-void write_one(Session& session, const Repacker& input, const RepackOptions& options) {
+/// The record that OUT is to be, if it is one.
+struct RecordOutput {
+  std::optional<Dataset> origin;  ///< The frame that IN is, if it is a record too.
+};
+
+RepackResult write_record(Session& session, const Repacker& input, const RepackOptions& options,
+                          const std::optional<Dataset>& origin, j2k::Sink& sink) {
+  ScratchSink scratch;
+  RepackResult result = input.write(options, scratch, session.execution());
+  if (origin && result.identical && !session.has("image") && !session.has("set")) {
+    sink.copy(*origin->source(), {0, origin->source()->size()});
+  } else {
+    GenerateResult moved;
+    const Dataset nitf(scratch.source(), {.image = options.image, .whole_stack = true, .open = {session.limits()}});
+    product::write_as_record(nitf, origin ? &*origin : nullptr, sink, moved);
+    support::append(result.warnings, moved.warnings);
+    result.notes.insert(result.notes.end(), moved.notes.begin(), moved.notes.end());
+  }
+  result.bytes = sink.size();
+  result.gdal_obstacle.clear();
+  return result;
+}
+
+void write_one(Session& session, const Repacker& input, const RepackOptions& options,
+               const std::optional<RecordOutput>& record) {
   const Output output = session.create(session.operands()[1]);
-  const RepackResult result = input.write(options, output.sink(), session.execution());
+  const RepackResult result = record ? write_record(session, input, options, record->origin, output.sink())
+                                     : input.write(options, output.sink(), session.execution());
   output.commit();
+
   const auto has_damage = [](const j2k::Warnings& found) { return std::ranges::any_of(found, &j2k::Warning::damage); };
   if (result.identical && (has_damage(input.warnings()) || has_damage(result.warnings))) {
     session.note("the copy is as damaged as the input; --repair writes what can be read as a valid file");
@@ -184,13 +213,33 @@ void warn_of_wrong_name(Session& session, std::string_view kind) {
                     kind));
 }
 
+/// A record stays one unless OUT is named as a NITF, or is many files.
+std::optional<RecordOutput> record_output(const Session& session, bool reads_record) {
+  const std::string asked = support::extension_of(session.operands()[1]);
+  const bool asks_nitf = asked == ".ntf" || asked == ".nitf" || asked == ".nsf" || asked == ".nsif";
+  if (wants_chips(session) || session.has("rset") || (reads_record ? asks_nitf : asked != ".7023")) return std::nullopt;
+  if (session.has("for")) throw UsageError("GDAL reads no STANAG 7023 record");
+  return RecordOutput{};
+}
+
 }  // namespace
 
 void run_repack(Session& session) {
   RepackOptions options = read_repacking(session);
   std::vector<j2k::SourcePtr> files;
   for (const std::string& strip : session.texts("join")) files.push_back(session.open(strip));
-  const j2k::SourcePtr source = *files.insert(files.begin(), session.open_main());
+  j2k::SourcePtr source = *files.insert(files.begin(), session.open_main());
+  const bool reads_record = stanag7023::is_record(*source);
+  std::optional<RecordOutput> record = record_output(session, reads_record);
+  if (reads_record) {
+    const Dataset frame(source, {.image = record ? options.image : session.image(), .open = {session.limits()}});
+    GenerateResult moved;
+    source = product::frame_as_nsif(frame, record.has_value(), options.set, moved);
+    session.report(moved.warnings);
+    session.report(moved.notes);
+    options.image = 0;
+    if (record) record->origin = frame;
+  }
   if (!is_nitf(*source) && !j2k::is_jpeg2000(*source) && dataset::is_image(*source))
     support::fail(j2k::ErrorKind::unsupported,
                   "this is a {}, not a NITF or JPEG 2000 file; nitf-decode cuts it, and nitf-encode compresses it",
@@ -203,7 +252,9 @@ void run_repack(Session& session) {
   const bool has_side_files = !is_url(name) && name != "-" && product::warn_of_side_files(name, beside);
   session.report(beside);
   // Side files may hold the only location there is, and a grid needs its area before any chip is cut.
-  const auto whole_image = [&] { return session.dataset_of(source, {.whole_stack = true}); };
+  const auto whole_image = [&] {
+    return reads_record ? Dataset(source) : session.dataset_of(source, {.whole_stack = true});
+  };
   if ((options.lonlat || options.at) && ((has_side_files && files.size() == 1) || wants_chips(session))) {
     const FoundWindow found =
         find_place(whole_image().description().location, {options.lonlat, options.at}, options.ground);
@@ -216,7 +267,7 @@ void run_repack(Session& session) {
   if (wants_chips(session)) return write_chips(session, input, whole_image(), options, extension_for(*source));
   if (session.has("rset")) return write_reductions(session, input, options);
   warn_of_wrong_name(session, extension_for(*source));
-  write_one(session, input, options);
+  write_one(session, input, options, record);
 }
 
 }  // namespace nitf::jobs

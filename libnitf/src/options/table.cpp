@@ -116,7 +116,7 @@ Table encode_options() {
                   kStretch,
                   kBanner,
                   {"", "", "Output"},
-                  {"format", "ntf|nsf|j2k|jp2", "the kind of file, whatever OUT is called"},
+                  {"format", "ntf|nsf|j2k|jp2|7023", "the kind of file, whatever OUT is called"},
                   kFor,
                   kSet,
                   {"tre", "TAG=FILE", "add a TRE to the image; may be repeated", true},

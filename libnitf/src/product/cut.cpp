@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include <array>
 #include <utility>
 #include "geo/support_data.hpp"
 #include "image/access.hpp"
@@ -25,6 +26,8 @@ using j2k::Rect;
 
 /// Lossy pixels that are compressed again on another grid need more bytes to lose little.
 constexpr double kRoomToCompressAgain = 1.5;
+/// In pixels. A larger image is better in tiles, since GDAL decodes a whole block at once.
+constexpr uint64_t kLargestGdalBlock = uint64_t{8192} * 8192;
 
 /// For finding out what a repack would give.
 class DiscardingSink final : public j2k::Sink {
@@ -108,13 +111,38 @@ Cut::Cut(const Job& job) : job_(job), original_(codestream_of(job)), image_(orig
   if (lacks_resolution || (given.for_gdal && !j2k::extension_names(info().rsiz).empty())) {
     compress_again(0);
   } else if (given.for_gdal) {
-    DiscardingSink nowhere;
-    const j2k::RepackResult trial = j2k::repack(image_, options_, nowhere, {job.execution.threads});
-    const double samples = 1.0 * raster.width * raster.height * static_cast<double>(raster.bands.size());
-    const bool is_exact = info().reversible && trial.layers == info().layers;
-    if (!gdal_obstacle(trial.info).empty())
-      compress_again(is_exact ? 0 : kRoomToCompressAgain * 8 * static_cast<double>(trial.bytes) / samples);
+    fit_to_gdal(raster);
   }
+}
+
+void Cut::fit_to_gdal(const j2k::RasterInfo& raster) {
+  const auto try_repack = [&] {
+    DiscardingSink nowhere;
+    return j2k::repack(image_, options_, nowhere, {job_.execution.threads});
+  };
+  j2k::RepackResult trial = try_repack();
+  if (is_one_large_tile(trial.info) && uint64_t{raster.width} * raster.height <= kLargestGdalBlock &&
+      info().tiles_across * info().tiles_down == 1) {
+    widen_tile();
+    trial = try_repack();
+  }
+  if (gdal_obstacle(trial.info).empty()) return;
+  const double samples = 1.0 * raster.width * raster.height * static_cast<double>(raster.bands.size());
+  const bool is_exact =
+      (info().reversible && trial.layers == info().layers) || raster.bands[0].bits > kDeepestLossyForGdal;
+  compress_again(is_exact ? 0 : kRoomToCompressAgain * 8 * static_cast<double>(trial.bytes) / samples);
+}
+
+/// A tile that is wider than its image holds the same packets, and GDAL reads it as one block.
+void Cut::widen_tile() {
+  constexpr uint64_t kXtsizOffset = 24;
+  const int reduce = options_.request.reduce;
+  const uint32_t width = ((info().first_tile.width >> reduce) + 2) << reduce;
+  ScratchSink scratch;
+  scratch.copy(*image_.source(), info().codestream);
+  scratch.write_at(kXtsizOffset,
+                   std::array{uint8_t(width >> 24), uint8_t(width >> 16), uint8_t(width >> 8), uint8_t(width)});
+  image_ = j2k::Image(scratch.source(), {.limits = job_.input.limits()});
 }
 
 void Cut::require_whole_tiles() const {

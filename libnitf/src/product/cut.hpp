@@ -36,6 +36,8 @@ class Cut {
   void require_whole_tiles() const;
   void keep_boxes();
   void fill_absent_tiles();
+  void fit_to_gdal(const j2k::RasterInfo& raster);
+  void widen_tile();
   void compress_again(double rate);
   j2k::RepackResult write_codestream(j2k::Sink& sink) const;
 

@@ -6,27 +6,27 @@
 #include "support/fail.hpp"
 
 namespace nitf::product {
-namespace {
-
-/// OpenJPEG works in 32-bit integers, and deeper samples overflow its wavelet or its block decoder.
-constexpr int kDeepestForGdal = 24;
-
-}  // namespace
 
 std::string gdal_obstacle(const j2k::ImageInfo& codestream) {
   const auto any_band = [&](const auto& test) { return std::ranges::any_of(codestream.components, test); };
   const j2k::Component& first = codestream.components.front();
   if (!j2k::extension_names(codestream.rsiz).empty()) return "it uses JPEG 2000 Part 2";
   if (codestream.high_throughput) return "it has high-throughput blocks";
-  if (any_band([](const j2k::Component& band) { return band.bits > kDeepestForGdal; }))
-    return fmt::format("its samples have more than {} bits", kDeepestForGdal);
+  const int deepest = codestream.reversible ? kDeepestForGdal : kDeepestLossyForGdal;
+  if (any_band([&](const j2k::Component& band) { return band.bits > deepest; }))
+    return fmt::format("its samples have more than {} bits", deepest);
   if (any_band([](const j2k::Component& band) { return band.dx != 1 || band.dy != 1; }))
     return "its samples are spaced by XRsiz and YRsiz";
   if (any_band(
           [&](const j2k::Component& band) { return band.bits != first.bits || band.is_signed != first.is_signed; }))
     return "its bands differ in depth";
   if (codestream.grid.x != 0 || codestream.grid.y != 0) return "it does not start at the origin of its reference grid";
-  return {};
+  return is_one_large_tile(codestream) ? "it is one large tile, in which GDAL 3.6 loses its place" : "";
+}
+
+bool is_one_large_tile(const j2k::ImageInfo& codestream) {
+  return codestream.first_tile.width == codestream.width && codestream.first_tile.height == codestream.height &&
+         std::max(codestream.width, codestream.height) > kGdalBlockSide;
 }
 
 std::string gdal_obstacle(const Header& subheader) {

@@ -8,7 +8,16 @@
 
 namespace nitf::product {
 
+/// OpenJPEG's blocks have at most 30 bit-planes, and its irreversible wavelet works in floats.
+constexpr int kDeepestForGdal = 28, kDeepestLossyForGdal = 24;
+
 std::string gdal_obstacle(const j2k::ImageInfo& codestream);
+
+/// GDAL reads an image that is exactly one tile by blocks of this side. In 3.6 it then fails, or gives wrong pixels,
+/// once anything else has read from the file; it does so with OpenJPEG's own files too.
+constexpr uint32_t kGdalBlockSide = 1024;
+bool is_one_large_tile(const j2k::ImageInfo& codestream);
+
 /// Only what the subheader adds: masks, and RPCs that need ICHIPB.
 std::string gdal_obstacle(const Header& subheader);
 

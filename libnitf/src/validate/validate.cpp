@@ -1,12 +1,14 @@
 #include "nitf/validate.hpp"
 
 #include "describe/values.hpp"
+#include "formats/stanag7023/record.hpp"
 #include "geo/ccs.hpp"
 #include "j2k/detail/findings.hpp"
 #include "nitf/image.hpp"
 #include "validate/container.hpp"
 #include "validate/jpeg2000.hpp"
 #include "validate/sar.hpp"
+#include "validate/stanag7023.hpp"
 
 namespace nitf {
 namespace validation {
@@ -126,6 +128,16 @@ void check_source(const j2k::SourcePtr& source, const ValidationOptions& options
     result = j2k::validate(source, bare, execution);
     if (options.deep)
       check_decoding([&] { return Image(source, {.limits = options.limits}); }, 0, execution, result.findings);
+    return;
+  }
+  if (stanag7023::is_record(*source)) {
+    result = check_stanag7023(source, options, execution);
+    if (!options.deep) return;
+    const stanag7023::Record record(source, options.limits);
+    for (const stanag7023::Frame& frame : record.frames()) {
+      check_decoding([&] { return Image(record.codestream(frame), {.limits = options.limits}); },
+                     record.packets()[frame.parts[0]].offset, execution, result.findings);
+    }
     return;
   }
   std::optional<File> file;

@@ -4,8 +4,7 @@
 // shift. A lane with nothing to decode gets Qe = 0, which changes nothing. The input has no stuffing, and all lanes
 // take more of it together when the first runs low.
 //
-// `Simd` gives the types Bytes, Words (half as many lanes) and Mask, and the operations used below. It may keep what
-// passes between `estimate`, `choose_interval`, `outcome` and `adaptation` in whatever form suits it.
+// simd.md says what `Simd` must provide.
 #pragma once
 
 #include "block/classic_decode/lane_tables.hpp"

@@ -8,7 +8,7 @@
 
 namespace j2k::classic {
 
-constexpr int kAvx2Lanes = 32, kAvx512Lanes = 64;
+constexpr int kNeonLanes = 16, kAvx2Lanes = 32, kAvx512Lanes = 64;
 constexpr int kMaxLanePlanes = 30;
 
 /// The bit-planes in which the block has a pass.
@@ -19,7 +19,8 @@ inline int coded_planes(const BlockToDecode& block) {
 bool fits_lanes(const BlockToDecode& block);
 
 // Each takes one block for each lane at most, all of which fit lanes. They may differ in everything else, but time and
-// memory follow the greatest width times the greatest height. They exist on x86-64 only.
+// memory follow the greatest width times the greatest height. Each exists only on its processor.
+void decode_neon(std::span<BlockToDecode*> blocks);
 void decode_avx2(std::span<BlockToDecode*> blocks);
 void decode_avx512(std::span<BlockToDecode*> blocks);
 

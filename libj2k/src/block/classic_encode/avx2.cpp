@@ -12,17 +12,6 @@
 namespace j2k::classic_encode {
 namespace {
 
-// For each mask of eight bytes, the places of its ones.
-constexpr auto kCompressions = [] {
-  std::array<int64_t, 256> table{};
-  for (int mask = 0; mask < 256; ++mask) {
-    for (int place = 7; place >= 0; --place) {
-      if (mask >> place & 1) table[mask] = table[mask] << 8 | place;
-    }
-  }
-  return table;
-}();
-
 // A shuffle gives zero for a negative index. So if each third of a column is stored as its difference from the third
 // before, the sum of three shuffles, by the state less 0, 16 and 32, is the entry.
 constexpr StateColumns kThirds = [] {

@@ -19,6 +19,9 @@ namespace j2k::classic_encode {
 
 /// Lanes are filled in the order of `batch`, whose blocks' results must be empty.
 EncodedBatch encode_portable(std::span<BlockToEncode*> batch);
+#ifdef __aarch64__
+EncodedBatch encode_neon(std::span<BlockToEncode*> batch);
+#endif
 #ifdef __x86_64__
 EncodedBatch encode_avx2(std::span<BlockToEncode*> batch);
 EncodedBatch encode_avx512(std::span<BlockToEncode*> batch);
@@ -55,6 +58,17 @@ inline constexpr StateColumns kStateColumns = [] {
     columns.lps_step[state] = static_cast<uint8_t>(row.next_lps - state + (row.switches ? kDecision : 0));
   }
   return columns;
+}();
+
+/// For each mask of eight bytes, the places of its ones.
+inline constexpr auto kCompressions = [] {
+  std::array<uint64_t, 256> table{};
+  for (int mask = 0; mask < 256; ++mask) {
+    for (int place = 7; place >= 0; --place) {
+      if (mask >> place & 1) table[mask] = table[mask] << 8 | place;
+    }
+  }
+  return table;
 }();
 
 /// Unpacking bytes to words takes eight from each 16 of a vector. With lists in this order, words are in lane order.

@@ -66,6 +66,9 @@ struct CleanupCoder {
 };
 
 extern const CleanupCoder kPortableCoder;
+#ifdef __aarch64__
+extern const CleanupCoder kNeonCoder;
+#endif
 #ifdef __x86_64__
 extern const CleanupCoder kAvx2Coder, kAvx512Coder;
 #endif

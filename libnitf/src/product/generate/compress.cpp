@@ -77,6 +77,7 @@ j2k::ImageInfo codestream_info(const j2k::RasterInfo& raster, const j2k::EncodeP
   info.first_tile = {0, 0, plan.tile_width, plan.tile_height};
   info.tiles_across = plan.tiles_across;
   info.tiles_down = plan.tiles_down;
+  info.reversible = plan.reversible;
   info.colour_transform = plan.colour_transform;
   info.high_throughput = plan.high_throughput;
   info.type = raster.type;

@@ -11,6 +11,7 @@
 #include "product/generate/inputs.hpp"
 #include "product/generate/picture.hpp"
 #include "product/left_behind.hpp"
+#include "product/stanag7023.hpp"
 #include "support/fail.hpp"
 
 namespace nitf {
@@ -76,6 +77,7 @@ GenerateResult generate_nitf(Pixels pixels, Description picture, const GenerateO
 /// `warnings` are those of the input, which grow while its pixels are read.
 GenerateResult generate_described(Pixels pixels, Description picture, const GenerateOptions& options, j2k::Sink& sink,
                                   const j2k::Execution& execution, j2k::Warnings& warnings) {
+  if (options.container == Container::stanag7023) fail(ErrorKind::request, "a STANAG 7023 record needs a Dataset");
   product::follow_irep(options.set, picture);
   pixels = settle_palette(pixels, picture, options, warnings);
   picture.raster = pixels->info();
@@ -106,6 +108,11 @@ void require_image(const File& input, std::optional<size_t> index) {
 
 GenerateResult generate(const Dataset& input, const GenerateOptions& options, j2k::Sink& sink,
                         const j2k::Execution& execution) {
+  if (options.container == Container::stanag7023) {
+    return product::record_by_way_of_nsif(input, options, sink, [&](const GenerateOptions& nsif, j2k::Sink& scratch) {
+      return generate(input, nsif, scratch, execution);
+    });
+  }
   const File* file = input.file();
   if (file) require_image(*file, input.options().image);
   if (file && !is_bare(options.container)) {
@@ -133,7 +140,7 @@ GenerateResult generate(j2k::RasterSource& source, const PictureInfo& picture, c
 GenerateResult generate(const File& input, const GenerateOptions& options, j2k::Sink& sink,
                         const j2k::Execution& execution, const j2k::OpenOptions& open) {
   require_image(input, options.image);
-  if (!is_bare(options.container)) return product::compress_images(input, options, sink, execution, open);
+  if (options.container <= Container::nsif) return product::compress_images(input, options, sink, execution, open);
   const size_t index = options.image.value_or(0);
   const Image image(input, index, open);
   j2k::Warnings warnings = image.warnings();

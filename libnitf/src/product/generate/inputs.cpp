@@ -61,11 +61,14 @@ void inherit_mask(const Image& image, int bits, j2k::EncodeOptions& coding, j2k:
   };
 }
 
-Pixels fit_to_coding(Pixels pixels, const j2k::EncodeOptions& coding, bool for_gdal, j2k::Warnings& warnings) {
+Pixels fit_to_coding(Pixels pixels, j2k::EncodeOptions& coding, bool for_gdal, j2k::Warnings& warnings) {
   if (!for_gdal) return with_codable_sampling(pixels, coding, warnings);
   pixels = with_uniform_bands(pixels);
   require_gdal_samples(pixels->info());
-  const j2k::RasterInfo top = slice_info(pixels->info(), 0, 1);
+  const j2k::RasterInfo& info = pixels->info();
+  if (!coding.tile && coding.profile == j2k::Profile::spje && std::max(info.width, info.height) > kGdalBlockSide)
+    coding.tile = {kGdalBlockSide, kGdalBlockSide};
+  const j2k::RasterInfo top = slice_info(info, 0, std::min(info.height, kGdalBlockSide + 1));
   j2k::EncodeOptions probing = coding;
   probing.tiles.clear();
   probing.region.clear();

@@ -15,6 +15,6 @@ void inherit_mask(const Image& image, int bits, j2k::EncodeOptions& coding, j2k:
 
 /// Makes the pixels codable with `coding`, and with `for_gdal` readable by GDAL too. Throws `request` if they cannot
 /// be.
-Pixels fit_to_coding(Pixels pixels, const j2k::EncodeOptions& coding, bool for_gdal, j2k::Warnings& warnings);
+Pixels fit_to_coding(Pixels pixels, j2k::EncodeOptions& coding, bool for_gdal, j2k::Warnings& warnings);
 
 }  // namespace nitf::product

@@ -11,6 +11,7 @@
 #include "product/generate/assembly.hpp"
 #include "product/generate/picture.hpp"
 #include "product/metadata.hpp"
+#include "product/stanag7023.hpp"
 #include "support/fail.hpp"
 
 namespace nitf {
@@ -120,6 +121,11 @@ GenerateResult wrap(const j2k::Image& image, const PictureInfo& picture, const G
 }
 
 GenerateResult wrap(const Dataset& input, const GenerateOptions& options, j2k::Sink& sink) {
+  if (options.container == Container::stanag7023) {
+    return product::record_by_way_of_nsif(input, options, sink, [&](const GenerateOptions& nsif, j2k::Sink& scratch) {
+      return wrap(input, nsif, scratch);
+    });
+  }
   if (input.file() || !input.image().jpeg2000())
     support::fail(j2k::ErrorKind::request, "--wrap needs a JPEG 2000 codestream or a JP2, and this is neither");
   return wrap_described(*input.image().jpeg2000(), input.description(), options, sink, input.warnings());
