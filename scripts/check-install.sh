@@ -2,7 +2,8 @@
 # Installs nitfkit in each way into an empty folder, and runs the main job there from the shell, C++ and Python.
 # The programs are the examples in docs/cpp.md, docs/install.md and docs/python.md. Only `fetch` builds the libraries
 # again, from the last commit; the rest reuse build/. The system is not changed.
-# usage: check-install.sh [prefix] [deb] [wheel] [fetch]      By default all four.
+# usage: check-install.sh [WAY...]      By default: prefix deb wheel fetch. These take minutes each, and are on request:
+#   portable, conda and clang (they need micromamba); debian13 (it needs root).
 set -euo pipefail
 
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -57,15 +58,20 @@ run_ingest() {
   [ -f "$("${1%ingest}search" library)" ] || fail "nitf-search found nothing"
 }
 
-run_shell() {
-  local bin=$1/bin tool
+run_tools() {
+  local bin=$1
   quietly "$bin/nitf-info" scene.ntf
   quietly "$bin/nitf-repack" scene.ntf shell-chip.ntf --window 1024,0,1024,1024 --reduce 1
   quietly "$bin/nitf-validate" shell-chip.ntf
   quietly "$bin/nitf-decode" shell-chip.ntf chip.tif
   quietly "$bin/nitf-encode" chip.tif again.ntf
   run_ingest "$bin/nitf-ingest"
-  for tool in "$bin"/*; do
+}
+
+run_shell() {
+  local tool
+  run_tools "$1/bin"
+  for tool in "$1"/bin/*; do
     tool=${tool##*/}
     LC_ALL=C man --warnings -M "$1/share/man" "$tool" >page 2>warnings
     if ! grep -q -- --overwrite page || [ -s warnings ]; then fail "the man page of $tool: $(cat warnings)"; fi
@@ -94,6 +100,9 @@ check_prefix() {
   read -ra flags < <(PKG_CONFIG_PATH=$PWD/moved/lib/pkgconfig pkg-config --cflags --libs nitfkit)
   quietly g++ -std=c++20 chip.cpp -o chip "${flags[@]}"
   run_cpp ./chip
+  example c.md c 1 >read.c
+  quietly gcc read.c -o read -Imoved/include -Lmoved/lib -lnitfkit "-Wl,-rpath,$PWD/moved/lib"
+  quietly ./read scene.ntf c-chip.ntf
 }
 
 # Each library that is loaded by name, or that a program must link, has to come with the package.
@@ -132,6 +141,49 @@ check_fetch() {
   # Unoptimised, and a folder at a time, it costs a fraction of a release build.
   build_cpp 2 "-DNITFKIT_URL=file://$root" "-DNITFKIT_TAG=$(git -C "$root" rev-parse HEAD)" -DCMAKE_UNITY_BUILD=ON
   if grep -E 'Werror|Catch2|nitf-info|nitfkit_python' out/build.ninja; then fail "FetchContent builds too much"; fi
+}
+
+# In a Python of another version, with nothing but NumPy. The TIFF in Lambert-93 needs PROJ's database.
+check_portable() {
+  quietly "$root/packaging/wheel/build.sh" 3.12 "$PWD"
+  quietly micromamba create -y -p "$PWD/bare" -c conda-forge --override-channels python=3.12 numpy pip
+  quietly bare/bin/python -m pip install --no-index nitfkit-*manylinux_2_28*.whl
+  run_tools "$PWD/bare/bin"
+  run_python bare/bin/python "$PWD/bare"
+  quietly bare/bin/python -c '
+import nitfkit, numpy, sys
+coded = nitfkit.encode(numpy.ones((9, 9), "u1"), format="jp2", map=(2154, (7e5, 1, 0, 66e5, 0, -1)))
+nitfkit.decode(coded, "lambert.tif", compress="zstd")
+assert abs(nitfkit.open("lambert.tif").image.pixel_to_ground(0, 0)[1] - 46.5) < 1e-6
+assert not [line for line in open("/proc/self/maps") if "/usr/" in line and ("proj" in line or "tiff" in line)]'
+  [[ $(bare/bin/nitf-info lambert.tif) == *46.49* ]] || fail "the wheel's tools do not find PROJ"
+}
+
+# The README's first command, and the unit tests, with conda-forge's newest toolchain. Warnings are errors.
+check_conda() {
+  git clone -q "$root" source
+  quietly micromamba create -y -p "$PWD/env" --override-channels -c conda-forge -f source/environment.yml "$@"
+  cd source
+  quietly micromamba run -p ../env cmake --preset checked ${1:+-DCMAKE_CXX_COMPILER=clang++}
+  quietly micromamba run -p ../env scripts/quickstart.sh
+  quietly micromamba run -p ../env scripts/build.sh all
+  quietly micromamba run -p ../env ctest --test-dir build --output-on-failure --parallel "$(nproc)"
+}
+
+check_clang() { check_conda clangxx; }
+
+# The README's two commands, on a bare system.
+check_debian13() {
+  "$root/scripts/setup.sh" debootstrap
+  local mirror
+  # shellcheck disable=SC2016  # apt expands it.
+  mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Created-By: Packages' | grep -v security | head -1)
+  quietly debootstrap --variant=minbase trixie system "$mirror"
+  cp -r /etc/apt/apt.conf.d/. system/etc/apt/apt.conf.d/
+  git clone -q "$root" system/nitfkit
+  # In a namespace of its own, the mounts end with the command.
+  quietly unshare --mount sh -c 'mount -t proc proc system/proc && mount --rbind /dev system/dev &&
+    chroot system env -u CI sh -c "cd /nitfkit && scripts/quickstart.sh && scripts/test.sh"'
 }
 
 "$root/scripts/setup.sh" build gdal package

@@ -81,7 +81,7 @@ def j2klra(product: Product) -> None:
 
 
 def check_bitrates(product: Product, rates: list[float]) -> None:
-    """A layer's BITRATE is a target. The packets up to it may not run over, nor fall far short if the image has more."""
+    """A layer's BITRATE is a target. The packets up to it may not run over, nor fall far short of it."""
     stream = product.stream
     bytes_at_one_bit = stream.extent()[0] * stream.extent()[1] * stream.csiz / 8
     packets = [packet for part in product.packets for packet in part]

@@ -6,6 +6,7 @@
 #include "support/ascii.hpp"
 #include "support/fail.hpp"
 #include "support/files.hpp"
+#include <filesystem>
 
 namespace nitf::http {
 namespace {
@@ -43,6 +44,15 @@ bool has_default_entry(std::string_view netrc) {
   return false;
 }
 
+/// A libcurl that was built elsewhere, as the wheel's is, does not know where this system keeps its authorities.
+std::string system_authorities() {
+  for (const char* path : {"/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/ca-bundle.pem"}) {
+    std::error_code ignored;
+    if (std::filesystem::exists(path, ignored)) return path;
+  }
+  return {};
+}
+
 std::string signature_for(const std::string& region) { return "aws:amz:" + region + ":s3"; }
 
 }  // namespace
@@ -50,7 +60,8 @@ std::string signature_for(const std::string& region) { return "aws:amz:" + regio
 Route::Route(const std::string& name, const InputOptions& options) : name_(name) {
   own_.fields = users_fields(options);
   own_.ca_file = variable({"CURL_CA_BUNDLE", "SSL_CERT_FILE"});
-  own_.ca_folder = variable({"SSL_CERT_DIR"});
+  if (own_.ca_file.empty()) own_.ca_file = system_authorities();
+ own_.ca_folder = variable({"SSL_CERT_DIR"});
   own_.certificate = variable({"NITFKIT_CLIENT_CERT"});
   own_.key = variable({"NITFKIT_CLIENT_KEY"});
   own_.key_password = variable({"NITFKIT_CLIENT_KEY_PASSWORD"});
