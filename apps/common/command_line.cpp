@@ -1,5 +1,5 @@
 // Splitting a command line and describing it. This is the only place that knows about Boost.Program_Options.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/program_options/options_description.hpp>

@@ -1,5 +1,5 @@
 // The views that are laid out for people: the summary and --codestream.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

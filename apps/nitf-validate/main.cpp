@@ -1,5 +1,5 @@
 // nitf-validate: whether a file meets the standards, and if not, every reason why.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/tool.hpp"
 #include "nitf/validate.hpp"

@@ -186,7 +186,7 @@ PluginDataset::PluginDataset(Dataset dataset, GDALDataType type, const Twins& tw
     : PixelDataset(dataset.image(), 0, type, twins), dataset_(std::move(dataset)) {
   const Image& image = dataset_.image();
   j2k::RasterInfo last = image.info();
-  for (int reduce = 1; reduce <= image.jpeg2000()->info().levels; ++reduce) {
+  for (int reduce = 1; reduce <= image.jpeg2000()->info().halvings; ++reduce) {
     if (std::max(last.width, last.height) <= kSmallestOverview || std::min(last.width, last.height) < 2) break;
     overviews_.push_back(std::make_unique<PixelDataset>(image, reduce, type, twins));
     last = image.describe({.reduce = reduce});

@@ -7,8 +7,8 @@
 namespace nitf::gdal {
 
 // These signatures change with GDAL's version.
-#if GDAL_VERSION_NUM >= GDAL_COMPUTE_VERSION(3, 10, 0)
-using BandMap = const int*;
+#ifdef BANDMAP_TYPE
+using BandMap = BANDMAP_TYPE;
 #else
 using BandMap = int*;
 #endif

@@ -1,6 +1,6 @@
 // Times the classic block decoders alone, on one thread, on the blocks of a real codestream.
 // usage: bench_block_decode FILE.j2k [BLOCKS_PER_PLAN]      J2K_ISA chooses the decoder.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <ctime>

@@ -1,7 +1,7 @@
 // Times the block encoders on one thread, on the 5-3 coefficients of an image in tiles of 1024.
 // usage: bench_block_encode SIDE IMAGE.raw [SKIPPED_PASSES [STYLE [BLOCK_SIDE]]]
 // The image is square, of little-endian 16-bit samples. J2K_ISA chooses the instruction set.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from harness import BUILD, DATA, data_files, run
+from harness import BUILD, DATA, conda_environment, data_files, run
 from places import error, save
 from repack_files import scene
 
@@ -31,8 +31,19 @@ def folder(tmp_path_factory):
     return folder
 
 
-def gdalinfo(path, *options, env=PLUGIN):
-    result = run("gdalinfo", "-json", *options, path, env=env, status=None)
+@pytest.fixture(scope="module")
+def newer():
+    """The programs of GDAL 3.12, and its settings without the plugin and with it."""
+    prefix, plugins = conda_environment("gdal"), BUILD / "gdalplugins-other"
+    if not (plugins / "gdal_NITFKIT.so").exists():
+        pytest.skip("the plugin is not built for GDAL 3.12; .ci/run peers does that")
+    plain = {**PLUGIN, "GDAL_DRIVER_PATH": f"{prefix}/lib/gdalplugins", "PROJ_DATA": f"{prefix}/share/proj",
+             "GDAL_DATA": f"{prefix}/share/gdal"}
+    return prefix / "bin", plain, {**plain, "GDAL_DRIVER_PATH": f"{plugins}:{prefix}/lib/gdalplugins"}
+
+
+def gdalinfo(path, *options, env=PLUGIN, program="gdalinfo"):
+    result = run(program, "-json", *options, path, env=env, status=None)
     return json.loads(result.stdout) if result.returncode == 0 else None
 
 
@@ -47,9 +58,28 @@ def script(code, *arguments):
 
 @pytest.mark.parametrize("name", PUBLIC)
 def test_a_script_sees_what_it_saw(data, name):
+    compare(data, name, "gdalinfo", {"GDAL_PAM_ENABLED": "NO"}, PLUGIN)
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_script_sees_what_it_saw_in_a_newer_gdal(data, newer, name):
+    compare(data, name, str(newer[0] / "gdalinfo"), *newer[1:])
+
+
+def test_reading_and_writing_in_a_newer_gdal(folder, newer, tmp_path):
+    programs, _, env = newer
+    nitfkit.repack(folder / "in.ntf", chip := tmp_path / "chip.ntf", window=(700, 900, 500, 200), ht=True)
+    assert gdalinfo(folder / "in.ntf", env=env, program=str(programs / "gdalinfo"))["driverShortName"] == "NITFKIT"
+    run(str(programs / "gdal_translate"), "-of", "NITFKIT", "-co", "PROFILE=epje", "-srcwin", 4, 8, 300, 100, chip,
+        path := tmp_path / "a.ntf", env=env)
+    assert np.array_equal(nitfkit.open(path).image.read(), PIXELS[:, 908:1008, 704:1004])
+    assert error(folder / "in.tif", path, (704, 908)) < 0.01 and nitfkit.open(path).header["FSCLAS"] == "S"
+
+
+def compare(data, name, program, plain, with_plugin):
     """The differences are the driver's name, a chip's RPCs, overviews, and the last bit of lossy samples."""
-    options = "-mdd", "all", "-checksum"
-    theirs, ours = gdalinfo(data / name, *options, env={"GDAL_PAM_ENABLED": "NO"}), gdalinfo(data / name, *options)
+    theirs, ours = (gdalinfo(data / name, "-mdd", "all", "-checksum", env=env, program=program)
+                    for env in (plain, with_plugin))
     if not theirs or any(band.get("checksum", -1) < 0 for band in theirs["bands"]):
         assert ours
         return

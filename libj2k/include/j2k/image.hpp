@@ -44,6 +44,7 @@ struct ImageInfo {
   bool high_throughput = false;   ///< Part 15 block coding.
   uint32_t block_width = 0, block_height = 0;
   ByteRange codestream;  ///< Its place in the source; not all of it when there are boxes.
+  int halvings = 0;      ///< The deepest `Request::reduce`: `levels`, unless Part 2 splits one of them only one way.
 };
 
 /// Which part of an image to decode. The default is all of it.

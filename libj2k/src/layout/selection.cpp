@@ -119,13 +119,14 @@ ImageInfo describe_header(const MainHeader& header) {
   info.components = part2::image_bands(header);
   info.type = part2::sample_type(header, {}, info.components);
   info.rsiz = siz.rsiz;
-  info.levels = coding.least_levels();
+  info.levels = info.halvings = coding.least_levels();
   info.layers = coding.cod().layers;
   info.progression = coding.cod().progression;
   info.colour_transform = coding.cod().mct == 1 && siz.components.size() >= 3;
   info.reversible = true;
   for (uint32_t component = 0; component < siz.components.size(); ++component) {
     info.reversible &= coding.reversible(component);
+    if (coding.uses_part2()) info.halvings = std::min(info.halvings, part2::halving_levels(coding, component));
     info.high_throughput |= (coding.style(component).block_style & style::kHighThroughput) != 0;
   }
   info.block_width = 1U << coding.style(0).xcb;

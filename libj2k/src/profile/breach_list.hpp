@@ -1,7 +1,7 @@
 // Collects breaches while the rules walk over headers.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "profile/breaches.hpp"
 

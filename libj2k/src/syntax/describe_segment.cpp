@@ -1,6 +1,6 @@
 #include "syntax/describe_segment.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "syntax/markers.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace j2k::marker {
 namespace {

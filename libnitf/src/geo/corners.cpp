@@ -1,6 +1,6 @@
 #include "geo/corners.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <GeographicLib/MGRS.hpp>
 #include <GeographicLib/UTMUPS.hpp>

@@ -1,6 +1,6 @@
 #include "geo/plane.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <GeographicLib/PolarStereographic.hpp>
 #include <GeographicLib/TransverseMercator.hpp>

@@ -15,7 +15,7 @@ namespace {
 class AnyReduction final : public DerivedPixels {
  public:
   explicit AnyReduction(std::unique_ptr<Pixels> coded)
-      : DerivedPixels(coded->storage), coded_(std::move(coded)), levels_(coded_->jpeg2000()->info().levels) {
+      : DerivedPixels(coded->storage), coded_(std::move(coded)), levels_(coded_->jpeg2000()->info().halvings) {
     origin_x = coded_->origin_x;
     origin_y = coded_->origin_y;
   }

@@ -1,7 +1,7 @@
 // Strict readers of option values.
 #include "options/arguments.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

@@ -107,7 +107,7 @@ Cut::Cut(const Job& job) : job_(job), original_(codestream_of(job)), image_(orig
     fill_absent_tiles();
   }
   // Averages of classes mean nothing, and packets hold no resolution below their lowest (profile A.9).
-  const bool lacks_resolution = given.request.reduce > (image::holds_classes(job.image()) ? 0 : info().levels);
+  const bool lacks_resolution = given.request.reduce > (image::holds_classes(job.image()) ? 0 : info().halvings);
   if (lacks_resolution || (given.for_gdal && !j2k::extension_names(info().rsiz).empty())) {
     compress_again(0);
   } else if (given.for_gdal) {

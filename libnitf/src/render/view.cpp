@@ -174,7 +174,7 @@ Sampling View::sampling(const j2k::Rect& window, int reduce) const {
 
 int View::usable_reduction(int wanted) const {
   const j2k::Image* codestream = image_.jpeg2000();
-  int reduce = std::clamp(wanted, 0, !codestream ? 30 : recipe_.indexed ? 0 : codestream->info().levels);
+  int reduce = std::clamp(wanted, 0, !codestream ? 30 : recipe_.indexed ? 0 : codestream->info().halvings);
   while (reduce > 0 && pixels_of(sampling(window_, reduce)) == 0) --reduce;
   return reduce;
 }

@@ -1,6 +1,6 @@
 #include "security/remarks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "tre/rules.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // Reporting, and the rules that concern one field or one small segment at a time.
 #include "validate/container.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

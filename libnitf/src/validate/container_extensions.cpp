@@ -1,5 +1,5 @@
 // TREs and DESs: their areas, their overflow, and their fields where a definition is known.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

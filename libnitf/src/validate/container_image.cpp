@@ -1,5 +1,5 @@
 // An image subheader's fields against each other, and against its mask table and length.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // Security fields that must agree, within one header and across the file.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // Lengths, the order and number of segments, display levels and CLEVEL.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,7 +1,7 @@
 // Reporting on the fields of an image's TRE.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "geo/support_data.hpp"
 #include "header/tre_area.hpp"

@@ -1,7 +1,7 @@
 // Throwing and warning with formatted messages.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "support/error.hpp"
 

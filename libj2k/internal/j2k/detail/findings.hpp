@@ -1,7 +1,7 @@
 // Collecting what validation finds.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>

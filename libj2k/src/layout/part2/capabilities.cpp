@@ -66,9 +66,13 @@ SampleType sample_type(const MainHeader& main, std::span<const uint32_t> indexes
   return floating ? SampleType::f32 : common_type(bands);
 }
 
-void check_halving(const TileCoding& coding, uint32_t component, int reduce) {
+int halving_levels(const TileCoding& coding, uint32_t component) {
   const Splits splits = splits_of(coding, component);
-  const int deepest = std::countr_zero(splits.keeps_x | splits.keeps_y);
+  return std::countr_zero(splits.keeps_x | splits.keeps_y);
+}
+
+void check_halving(const TileCoding& coding, uint32_t component, int reduce) {
+  const int deepest = halving_levels(coding, component);
   if (reduce > deepest) {
     support::fail(ErrorKind::request,
                   "cannot reduce {} times: level {} is split one way only (DFS), so the deepest reduction is {}",

@@ -28,4 +28,7 @@ bool has_region_shapes(const Siz& siz);
 /// Whether an extension depends on where the image lies on the reference grid, so that it cannot move.
 bool is_anchored(const Siz& siz);
 
+/// How many of the finest levels halve both sides; more than there are if all do.
+int halving_levels(const TileCoding& coding, uint32_t component);
+
 }  // namespace j2k::part2

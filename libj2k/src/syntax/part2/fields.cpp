@@ -1,6 +1,6 @@
 #include "syntax/part2/fields.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>
