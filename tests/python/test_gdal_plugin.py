@@ -68,7 +68,7 @@ def test_a_script_sees_what_it_saw_in_a_newer_gdal(data, newer, name):
 
 def test_reading_and_writing_in_a_newer_gdal(folder, newer, tmp_path):
     programs, _, env = newer
-    nitfkit.repack(folder / "in.ntf", chip := tmp_path / "chip.ntf", window=(700, 900, 500, 200), ht=True)
+    nitfkit.repack(folder / "in.ntf", chip := tmp_path / "chip.ntf", window=(700, 900, 500, 200))
     assert gdalinfo(folder / "in.ntf", env=env, program=str(programs / "gdalinfo"))["driverShortName"] == "NITFKIT"
     run(str(programs / "gdal_translate"), "-of", "NITFKIT", "-co", "PROFILE=epje", "-srcwin", 4, 8, 300, 100, chip,
         path := tmp_path / "a.ntf", env=env)

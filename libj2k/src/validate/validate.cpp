@@ -146,9 +146,9 @@ CodestreamValidation validate(const SourcePtr& source, const ValidateOptions& op
   validation::Report report;
   try {
     const std::optional<Jp2> file = read_jp2(*source, options.limits);
-    const std::vector<Jpx::Codestream> all =
-        file ? read_jpx(*source, *file).codestreams
-             : std::vector{Jpx::Codestream{.fragments = {ByteRange{0, source->size()}}}};
+    std::vector<Jpx::Codestream> all;
+    if (file) all = read_jpx(*source, *file).codestreams;
+    if (!file) all.emplace_back().fragments.push_back({0, source->size()});
     const auto check = [&](const Jpx::Codestream& codestream, CodestreamValidation& found, validation::Report& to) {
       if (codestream.fragments.size() == 1 && codestream.elsewhere.empty())
         return validation::check_codestream(source, codestream.fragments[0], options, execution, found, to);
