@@ -2,7 +2,7 @@
 // Include it as lane_mq.hpp says.
 #pragma once
 
-#include "block/classic_decode/lane_passes.hpp"
+#include "block/classic_decode/lane_raw_passes.hpp"
 
 namespace j2k::classic {
 
@@ -87,12 +87,16 @@ class LaneDecoder {
     if (lanes.starting != 0) state_.mq.refill();
     for (int label = 0; label < context::kUniform && lanes.resetting != 0; ++label)
       state_.contexts[label] =
-          Simd::pick(mask(lanes.resetting), Simd::all(initial_state(label)), state_.contexts[label]);
+          Simd::pick(mask(lanes.resetting), Simd::all(first_lane_state(label)), state_.contexts[label]);
     state_.idle = all_but(lanes.active);
     state_.flips_signs = all_but(lanes.raw);
   }
 
   void run_pass(PassKind kind, const LanePass& lanes, Bits* plane) {
+    if (lanes.raw == lanes.active) {
+      return kind == PassKind::propagation ? RawPassRunner<Simd>::template run<PassKind::propagation>(state_, plane)
+                                           : RawPassRunner<Simd>::template run<PassKind::refinement>(state_, plane);
+    }
     Bytes adapted[context::kRun];
     std::memcpy(adapted, state_.contexts, sizeof adapted);
     for (int label = 0; label < context::kRun && lanes.raw != 0; ++label)

@@ -57,16 +57,17 @@ struct LaneMq {
   /// The same with each lane in the one of `Count` contexts that `label` numbers. Returns the symbols.
   template <int Count>
   [[gnu::always_inline]] Bytes decide(Mask lanes, Bytes* contexts, Bytes label) {
-    const Decision decision = decide(lanes, select<Count>(contexts, label));
+    const Bytes context = select<Count>(contexts, label);
+    const Decision decision = decide(lanes, context);
+    const Bytes adapted = context + decision.change;
 #pragma GCC unroll 9
-    for (int i = 0; i < Count; ++i)
-      contexts[i] = Simd::add_where(Simd::equal(label, Simd::all(i)), contexts[i], decision.change);
+    for (int i = 0; i < Count; ++i) contexts[i] = Simd::pick(Simd::equal(label, Simd::all(i)), adapted, contexts[i]);
     return decision.symbol;
   }
 
   /// A number of `count` decisions in the uniform context, which never adapts.
   [[gnu::always_inline]] Bytes decide_uniform(Mask lanes, int count) {
-    const auto estimate = Simd::estimate(lanes, Simd::all(initial_state(context::kUniform)));
+    const auto estimate = Simd::estimate(lanes, Simd::all(first_lane_state(context::kUniform)));
     Bytes value{};
     for (; count > 0; --count) {
       const Mask one = Simd::ones_among(lanes, Simd::less_probable(narrow(estimate)));
@@ -74,6 +75,20 @@ struct LaneMq {
       top_up();
     }
     return value;
+  }
+
+  /// For raw passes: each lane's next eight bits, the first at the top.
+  [[gnu::always_inline]] Bytes peek_raw() const { return Simd::pack_bytes(c.high[0] >> 7, c.high[1] >> 7); }
+
+  /// Moves each lane past so many of them.
+  [[gnu::always_inline]] void skip_raw(Bytes count) {
+#pragma GCC unroll 2
+    for (int half = 0; half < 2; ++half) {
+      shift_code(c, half, Simd::as_shift(count, half));
+      c.high[half] &= 0x7FFF;
+    }
+    c.countdown -= count;
+    top_up();
   }
 
   /// To be called after each decision. It may have shifted past the bits that were ahead, but none is missed before the

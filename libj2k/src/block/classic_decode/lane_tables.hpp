@@ -40,16 +40,29 @@ inline int64_t load_eight(const uint8_t* from) {
   return bytes;
 }
 
-// A lane's context is one byte: its state in the low six bits, and above them its more probable symbol.
-constexpr int qe_low(int state) { return state_row(state).qe & 0xFF; }
-constexpr int qe_high(int state) { return state_row(state).qe >> 8; }
+/// A lane's context is one byte: its state in the low six bits, and above them its more probable symbol. The states are
+/// numbered so that the irregular ones share the last 16 entries of a table, which saves look-ups: first the uniform
+/// one, then the long chain from 14 to 45, then the start from 0 to 13, and last the raw one.
+constexpr int lane_state(int state) {
+  return state == kRawState ? state : state == kMqStates - 1 ? 0 : state >= 14 ? state - 13 : state + 33;
+}
+constexpr MqRow lane_row(int number) {
+  return state_row(number == kRawState ? number
+                   : number == 0       ? kMqStates - 1
+                   : number <= 32      ? number + 13
+                                       : number - 33);
+}
+constexpr int first_lane_state(int label) { return lane_state(initial_state(label)); }
+
+constexpr int qe_low(int number) { return lane_row(number).qe & 0xFF; }
+constexpr int qe_high(int number) { return lane_row(number).qe >> 8; }
 /// How far Qe is from normalized.
-constexpr int qe_shift(int state) { return std::countl_zero(state_row(state).qe); }
-/// What to add to a context when it adapts.
-constexpr int mps_change(int state) { return state_row(state).next_mps - state; }
+constexpr int qe_shift(int number) { return std::countl_zero(lane_row(number).qe); }
+/// What to add to a context when it adapts. The uniform one never does, so it may as well be like its neighbours.
+constexpr int mps_change(int number) { return number == 0 ? 1 : lane_state(lane_row(number).next_mps) - number; }
 template <int SymbolBit>
-constexpr int lps_change(int state) {
-  return state_row(state).next_lps - state + (state_row(state).switches ? SymbolBit : 0);
+constexpr int lps_change(int number) {
+  return lane_state(lane_row(number).next_lps) - number + (lane_row(number).switches ? SymbolBit : 0);
 }
 
 /// The state of one sample in one lane is a byte. In the sum of two, the low bits count the significant ones and the

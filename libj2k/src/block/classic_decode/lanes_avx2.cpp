@@ -23,8 +23,13 @@ constexpr StateTable state_table(Field field) {
 }
 
 constexpr uint8_t kSymbol = 0x80;
-constexpr StateTable kQeLow = state_table(qe_low), kQeHigh = state_table(qe_high), kQeShift = state_table(qe_shift);
-constexpr StateTable kMpsChange = state_table(mps_change), kLpsChange = state_table(lps_change<kSymbol>);
+constexpr StateTable kQeHigh = state_table(qe_high), kQeShift = state_table(qe_shift);
+constexpr StateTable kLpsChange = state_table(lps_change<kSymbol>);
+// These hold one less, which is zero in their first parts.
+constexpr StateTable kQeLow = state_table([](int state) { return qe_low(state) - 1; });
+constexpr StateTable kMpsChange = state_table([](int state) { return mps_change(state) - 1; });
+static_assert(kQeLow[0].entries == ByteTable{}.entries && kMpsChange[0].entries == ByteTable{}.entries &&
+              kMpsChange[1].entries == ByteTable{}.entries);
 
 constexpr ByteTable kHorizontalLean = nibble_table([](int sum) { return 3 * sign_lean(sum); });
 constexpr ByteTable kVerticalLean = nibble_table(sign_lean);
@@ -81,6 +86,8 @@ struct Avx2 {
   }
   static Bytes pack(Words first, Words second) { return Bytes(_mm256_packs_epi16(V(first), V(second))); }
 
+  static Bytes pack_bytes(Words first, Words second) { return Bytes(_mm256_packus_epi16(V(first), V(second))); }
+
   static Mask mask_of(Bits bits) {
     Mask mask{};
     for (int lane = 0; lane < kAvx2Lanes; ++lane) mask[lane] = bits >> lane & 1 ? 0xFF : 0;
@@ -99,7 +106,10 @@ struct Avx2 {
   static Bytes keep(Mask where, Bytes v) { return v & where; }
   static Bytes add_where(Mask where, Bytes a, Bytes b) { return a + (b & where); }
   static Bytes pick_by_bit(Bytes v, uint8_t bit, Bytes yes, Bytes no) {
-    return pick(Mask(Words(v) << std::countl_zero(bit)), yes, no);
+    // GCC would first spread the top bit over its byte, which the instruction does not need.
+    Bytes picked;
+    asm("vpblendvb %3, %2, %1, %0" : "=x"(picked) : "x"(no), "xm"(yes), "x"(Words(v) << std::countl_zero(bit)));
+    return picked;
   }
 
   static Words as_shift(Bytes count, int half) { return zip(look(kPowerLow, count), look(kPowerHigh, count), half); }
@@ -108,16 +118,21 @@ struct Avx2 {
     return v * scale | Words(_mm256_mulhi_epu16(V(next), V(scale)));
   }
 
-  static Bytes look(const StateTable& table, Bytes context) {
-    const Bytes state = context & all(kSymbol - 1);
-    return look(table[0], state) ^ look(table[1], state - all(16)) ^ look(table[2], state - all(32));
+  /// The parts before `First` must be zeros.
+  template <int First = 0>
+  [[gnu::always_inline]] static Bytes look(const StateTable& table, Bytes context) {
+    const Bytes state = context & all(kSymbol - 1), last = look(table[2], state - all(32));
+    if constexpr (First == 2) return last;
+    const Bytes upper = look(table[1], state - all(16)) ^ last;
+    return First == 1 ? upper : upper ^ look(table[0], state);
   }
 
   struct Estimate {
     Bytes qe_low, qe_high, qe_shift;
   };
   [[gnu::always_inline]] static Estimate estimate(Mask lanes, Bytes context) {
-    return {keep(lanes, look(kQeLow, context)), keep(lanes, look(kQeHigh, context)), look(kQeShift, context)};
+    return {keep(lanes, look<1>(kQeLow, context) + all(1)), keep(lanes, look(kQeHigh, context)),
+            look(kQeShift, context)};
   }
 
   struct Outcome {
@@ -148,7 +163,7 @@ struct Avx2 {
   static Bytes less_probable(Outcome outcome) { return outcome.less_probable; }
 
   [[gnu::always_inline]] static Bytes adaptation(Bytes context, Outcome outcome) {
-    const Bytes change = pick(outcome.less_probable, look(kLpsChange, context), look(kMpsChange, context));
+    const Bytes change = pick(outcome.less_probable, look(kLpsChange, context), look<2>(kMpsChange, context) + all(1));
     return Bytes(_mm256_sign_epi8(V(change), V(outcome.shift)));
   }
 

@@ -101,6 +101,8 @@ struct Avx512 {
     return Words(half ? _mm512_unpackhi_epi8(V(low), V(high)) : _mm512_unpacklo_epi8(V(low), V(high)));
   }
 
+  static Bytes pack_bytes(Words first, Words second) { return Bytes(_mm512_packus_epi16(V(first), V(second))); }
+
   static Mask mask_of(Bits bits) { return {bits}; }
   static Bits bits_of(Mask mask) { return mask.k; }
   static Mask equal(Bytes a, Bytes b) { return {_mm512_cmpeq_epi8_mask(V(a), V(b))}; }

@@ -56,7 +56,7 @@ struct Neon {
   static Words unzip(Words first, Words second, int parity) {
     return parity ? vuzp2q_u16(first, second) : vuzp1q_u16(first, second);
   }
-  static Bytes pack(Words first, Words second) { return vuzp1q_u8(Bytes(first), Bytes(second)); }
+  static Bytes pack_bytes(Words first, Words second) { return vuzp1q_u8(Bytes(first), Bytes(second)); }
 
   static Mask mask_of(Bits bits) {
     return vtstq_u8(vcombine_u8(vdup_n_u8(static_cast<uint8_t>(bits)), vdup_n_u8(bits >> 8)), load(&kLaneBit));
@@ -106,7 +106,7 @@ struct Neon {
   };
   [[gnu::always_inline]] static Outcome outcome(const Estimate& /*estimate*/, const Choice& first,
                                                 const Choice& second) {
-    return {pack(first.shift, second.shift), pack(first.less_probable, second.less_probable)};
+    return {pack_bytes(first.shift, second.shift), pack_bytes(first.less_probable, second.less_probable)};
   }
   static Words shift_of(const Choice& choice, Outcome /*outcome*/, int /*half*/) { return choice.shift; }
   static Bytes shift_count(Outcome outcome) { return outcome.shift; }
