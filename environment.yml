@@ -27,7 +27,7 @@ dependencies:
   - nlohmann_json
   - proj
   - pugixml
-  - spdlog
+  - spdlog >=1.15  # older ones carry a second fmt
   - zlib
   - zstd
   # For the GDAL plugin.

@@ -17,7 +17,7 @@ build:
 requirements:
   build: [{{ compiler("cxx") }}, {{ stdlib("c") }}, cmake, ninja, pkg-config]
   host: [python, pybind11, bzip2, cairo, fmt, geographiclib-cpp, geotiff, lcms2, libboost-devel, libcurl, libgdal-core,
-         libhwy, libjpeg-turbo, liblzma-devel, libpng, libtiff, nlohmann_json, proj, pugixml, spdlog, zlib, zstd]
+         libhwy, libjpeg-turbo, liblzma-devel, libpng, libtiff, nlohmann_json, proj, pugixml, spdlog >=1.15, zlib, zstd]
   run: [python, numpy]
 
 test:

@@ -8,7 +8,7 @@ out=$(realpath -m "${2:-$root/dist}")
 work=$root/build-wheel-$version
 
 if [ ! -d "$work/env" ]; then
-  mapfile -t packages < <(sed -nE '/For the GDAL plugin/q; s/^  - //p' "$root/environment.yml" |
+  mapfile -t packages < <(sed -nE '/For the GDAL plugin/q; s/ *#.*//; s/^  - //p' "$root/environment.yml" |
     grep -vE '^(conda-forge|nodefaults|python )')
   micromamba create -q -y -p "$work/env" -c conda-forge --override-channels "${packages[@]}" "python=$version" \
     "sysroot_linux-$(uname -m | sed s/x86_64/64/)=2.28" patchelf pip setuptools wheel

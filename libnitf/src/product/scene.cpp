@@ -131,7 +131,8 @@ void Scene::move(File& file) const {
     }
     const geo::PlacingFields names = geo::placing_fields(place.kind);
     const Location shift = location - header.location(names.location);
-    if (anchor != place.parent) header.set(names.attachment, anchor ? places_[*anchor].level : 0);
+    if (!anchor && place.parent) header.set(names.attachment, 0);
+    if (anchor) header.set(names.attachment, places_[*anchor].level);
     if (shift == Location{}) continue;
     header.set(names.location, location);
     for (const std::string_view bound : {"SBND1", "SBND2"}) {
