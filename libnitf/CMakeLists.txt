@@ -33,6 +33,11 @@ add_custom_command(OUTPUT built_in_tres.cpp
 target_sources(nitf PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/built_in_tres.cpp)
 
 find_package(nlohmann_json REQUIRED)
+# conda-forge's iconv.h hides that of the C library.
+find_library(NITFKIT_iconv iconv)
+if(NITFKIT_iconv)
+  nitfkit_link_quickest(nitf iconv)
+endif()
 target_link_libraries(nitf PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 # Cairo and Little CMS are loaded on first use and need only their headers. GCC vectorises these row loops only at -O3.

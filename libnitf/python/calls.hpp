@@ -2,6 +2,7 @@
 // Calling the libraries from Python, and Python from the libraries: the GIL, errors, warnings and buffers.
 
 #include <pybind11/pybind11.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -43,6 +44,9 @@ class Unlocked {
   PyThreadState* state_ = PyEval_SaveThread();
 };
 
+/// Only the main thread handles signals. glibc 2.28 has no `gettid`.
+inline bool is_main_thread() { return syscall(SYS_gettid) == getpid(); }
+
 /// Runs `work(execution, warnings)` without the GIL, so that Ctrl-C still stops it, then issues its warnings.
 template <typename Work>
 auto released(const py::dict& options, const Work& work) {
@@ -50,8 +54,7 @@ auto released(const py::dict& options, const Work& work) {
   j2k::Execution execution;
   take(options, "threads", execution.threads);
   execution.progress = [last = Clock::now()](double) mutable {
-    // Only the main thread handles signals.
-    if (gettid() != getpid() || Clock::now() - last < std::chrono::milliseconds(100)) return;
+    if (!is_main_thread() || Clock::now() - last < std::chrono::milliseconds(100)) return;
     last = Clock::now();
     const py::gil_scoped_acquire gil;
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
@@ -62,7 +65,7 @@ auto released(const py::dict& options, const Work& work) {
   auto result = [&] {
     try {
       std::optional<nitf::DownloadInterruption> interruption;
-      if (is_remote && gettid() == getpid()) interruption.emplace();
+      if (is_remote && is_main_thread()) interruption.emplace();
       const Unlocked unlocked;
       return work(execution, warnings);
     } catch (const j2k::Error&) {

@@ -57,7 +57,8 @@ Dataset array_image(py::handle info, py::handle rows, const py::dict& given) {
                      "rasterio's as an Affine");
   }
   if (given.contains("marking")) {
-    const nitf::Description& marked = given["marking"].cast<const Dataset&>().description();
+    const py::object dataset = given["marking"];
+    const nitf::Description& marked = dataset.cast<const Dataset*>()->description();
     description.marking = marked.marking;
     description.file_marking = marked.file_marking;
   }

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from harness import run
+from harness import BIN, run
 from image_files import decoded, gdal_pixels, gdal_write, masked, nitf, noise
 
 WIDTH, HEIGHT = 200, 150
@@ -213,3 +213,32 @@ def test_files_are_replaced_only_on_request(tmp_path):
     run("nitf-decode", path, tmp_path / "a.raw", "--overwrite")
     assert (tmp_path / "a.raw").read_bytes() == b"abcd"
     assert run("nitf-decode", path, path, "--overwrite", status=None).returncode != 0
+
+
+@pytest.mark.parametrize("bands, bits", [(1, 11), (3, 8)])
+@pytest.mark.parametrize("kind", ["jpeg2000", "uncompressed", "tiff"])
+def test_a_very_wide_image_is_right_across_its_panels(tmp_path, kind, bands, bits):
+    pixels = noise((bands, 9, 40000), bits)
+    source = tmp_path / ("in.tif" if kind == "tiff" else "in.ntf")
+    gdal_write(tmp_path / "in.tif", pixels, "GTiff", "TILED=YES", "BLOCKYSIZE=16")
+    if kind == "jpeg2000":
+        run("nitf-encode", tmp_path / "in.tif", source)
+    elif kind == "uncompressed":
+        gdal_write(source, pixels, "NITF", "BLOCKXSIZE=1000", "BLOCKYSIZE=4")
+    run("nitf-decode", source, tmp_path / "whole.tif")
+    assert np.array_equal(gdal_pixels(tmp_path / "whole.tif"), pixels)
+    run("nitf-decode", source, tmp_path / "part.raw", "--window", "777,2,39000,5")
+    assert (tmp_path / "part.raw").read_bytes() == pixels[:, 2:7, 777:39777].tobytes()
+
+
+def test_memory_does_not_follow_the_width(tmp_path):
+    def peak_megabytes(width):
+        run("nitf-encode", "-", tmp_path / f"{width}.ntf", "--raw", f"{width}x128x1:u8", text=False,
+            input=noise((128, width), 2).tobytes())
+        timed = run("/usr/bin/time", "-f", "%M", BIN / "nitf-decode", tmp_path / f"{width}.ntf",
+                    tmp_path / f"{width}.tif", "--threads", "1")
+        return int(timed.stderr.split()[-1]) / 1024
+
+    if "asan" in str(BIN):
+        pytest.skip("the sanitizer keeps freed memory")
+    assert peak_megabytes(1 << 18) < peak_megabytes(1 << 15) + 16

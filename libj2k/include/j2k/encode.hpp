@@ -136,7 +136,7 @@ struct EncodeOptions {
   uint32_t jp2_colour_space = 0;  ///< EnumCS: 16 sRGB, 17 grey, 18 sYCC. 0 is sRGB from three bands up, else grey.
   Bytes jp2_boxes;                ///< Whole boxes to put before the codestream, such as GeoJP2's.
 
-  /// Coded bytes that must wait for their turn go to an unnamed file once they pass this size.
+  /// Coded bytes that must wait for their turn go to an unnamed file once they pass this size, or plainly will.
   uint64_t spill_after = uint64_t{64} << 20;
   std::string spill_folder;  ///< By default $TMPDIR, else /tmp.
 

@@ -103,7 +103,7 @@ class Job {
     Work& work = in_flight_.emplace_back();
     work.number = slabs_started_++;
     if (!spare_packets_.empty()) {
-      work.slab.packets = std::move(spare_packets_.back());
+      std::tie(work.slab.packets, work.slab.loose_pieces) = std::move(spare_packets_.back());
       spare_packets_.pop_back();
     }
     choose_parts(work.slab);
@@ -172,7 +172,7 @@ class Job {
     for (Work& work : in_flight_) {
       if (!work.planned || work.batches_left > 0) return;
       if (std::exchange(work.reconstructing, true)) continue;
-      spare_packets_.push_back(std::move(work.slab.packets));
+      spare_packets_.emplace_back(std::move(work.slab.packets), std::move(work.slab.loose_pieces));
       for (const Slab::Part& part : work.slab.parts) add_strips(work, part);
     }
   }
@@ -197,14 +197,14 @@ class Job {
     const size_t sample_bytes = sample_size(common_type(selection.components));
     const Area& whole = sink_ ? strip.area : selection.area;
     if (sink_) {
-      size_t size = 1;
+      size_t size = 0;
       for (size_t band = 0; band < selection.bands.size(); ++band)
         size += selection.band_area(band, whole).size() * sample_bytes;
       if (!spare_buffers_.empty()) {
         strip.buffer = std::move(spare_buffers_.back());
         spare_buffers_.pop_back();
       }
-      strip.buffer.reserve(size);
+      strip.buffer.reserve(std::max<size_t>(size, 1));
     }
     uint8_t* data = sink_ ? strip.buffer.data() : rasters_[strip.part->request].bytes().data();
     for (size_t band = 0; band < selection.bands.size(); ++band) {
@@ -284,7 +284,7 @@ class Job {
   size_t next_request_ = 0;
   uint32_t next_row_ = 0;
   std::vector<support::Buffer> spare_buffers_;
-  std::vector<LoadedRanges> spare_packets_;
+  std::vector<std::pair<LoadedRanges, LoadedRanges>> spare_packets_;
   std::set<uint32_t> damaged_tiles_;
 };
 

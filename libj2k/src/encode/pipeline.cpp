@@ -53,6 +53,14 @@ std::vector<Strip> plan_strips(const MainHeader& main) {
   return strips;
 }
 
+// Where every block must wait for the last, and most will not fit, keeping many of them in memory saves little.
+uint64_t memory_budget(const Encoding& encoding, uint64_t spill_after) {
+  const Siz& siz = encoding.main.siz;
+  const double target = encoding.plan.target_rates.back(), rate = target > 0 ? target : siz.components[0].bits / 2.0;
+  const bool overflows = rate * bytes_per_rate(siz, image_area(siz)) > static_cast<double>(spill_after);
+  return overflows && encoding.plan.rate_control == RateControl::image ? spill_after / 8 : spill_after;
+}
+
 class Pipeline {
  public:
   Pipeline(RasterSource& source, const Encoding& encoding, const EncodeOptions& options, Sink& sink,
@@ -62,7 +70,7 @@ class Pipeline {
         siz_(encoding.main.siz),
         progress_(execution.progress),
         threads_(support::thread_count(execution.threads)),
-        store_(pool_, options.spill_after, options.spill_folder),
+        store_(pool_, memory_budget(encoding, options.spill_after), options.spill_folder),
         context_{pool_, source.info().type, image_area(siz_), encoding.region, options.nodata},
         output_(encoding, store_, sink),
         strips_(plan_strips(encoding.main)),

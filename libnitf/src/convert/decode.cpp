@@ -4,6 +4,7 @@
 #include <set>
 
 #include "convert/display.hpp"
+#include "convert/panels.hpp"
 #include "formats/roles.hpp"
 #include "formats/writers.hpp"
 #include "image/access.hpp"
@@ -18,22 +19,22 @@ namespace {
 
 using j2k::ErrorKind;
 
-/// Passes strips on, and measures their depth on the way.
+/// Passes strips on, and measures their depth on the way if it has a meter.
 class MeteredSink final : public j2k::RasterSink {
  public:
-  MeteredSink(j2k::RasterSink& next, image::DepthMeter& meter) : next_(next), meter_(meter) {}
+  MeteredSink(j2k::RasterSink& next, image::DepthMeter* meter) : next_(next), meter_(meter) {}
   void begin(const j2k::RasterInfo& info) override {
-    meter_.begin(info);
+    if (meter_) meter_->begin(info);
     next_.begin(info);
   }
   void write(std::span<const j2k::BandRows> strip) override {
-    meter_.write(strip);
+    if (meter_) meter_->write(strip);
     next_.write(strip);
   }
 
  private:
   j2k::RasterSink& next_;
-  image::DepthMeter& meter_;
+  image::DepthMeter* meter_;
 };
 
 /// Passes strips on as those of a raster that is described otherwise.
@@ -50,6 +51,18 @@ class Redescribed final : public j2k::RasterSink {
  private:
   j2k::RasterSink& next_;
   const j2k::RasterInfo& depths_;
+};
+
+/// Gives a writer that has begun the strips of one panel.
+class PanelSink final : public j2k::RasterSink {
+ public:
+  PanelSink(formats::Writer& writer, uint32_t left) : writer_(writer), left_(left) {}
+  void begin(const j2k::RasterInfo& info) override { writer_.start_panel(left_, info.width); }
+  void write(std::span<const j2k::BandRows> strip) override { writer_.write(strip); }
+
+ private:
+  formats::Writer& writer_;
+  uint32_t left_;
 };
 
 /// One call of `decode`.
@@ -230,12 +243,30 @@ class Decoding {
     for (auto times = static_cast<int>(levels.size()); times > 0; --times)
       stream(halved(times), *writer, {execution_.threads});
     image::DepthMeter meter;
-    MeteredSink metered(*writer, meter);
-    support::append(
-        result_.warnings,
-        stream(options_.request, meters_on_the_way ? static_cast<j2k::RasterSink&>(metered) : *writer, execution_));
+    stream_full_size(*writer, meters_on_the_way ? &meter : nullptr);
     if (meters_on_the_way) widen_to(meter.bits());
     finish(*writer);
+  }
+
+  void stream_full_size(formats::Writer& writer, image::DepthMeter* meter) {
+    const auto stream_to = [&](j2k::RasterSink& sink, const j2k::Request& request, const j2k::Execution& execution) {
+      MeteredSink metered(sink, meter);
+      support::append(result_.warnings, stream(request, metered, execution));
+    };
+    const j2k::RasterInfo& raster = result_.description.raster;
+    const std::vector<j2k::Rect> panels = convert::plan_panels(dataset_.image(), options_.request);
+    if (panels.empty() || !writer.takes_panels(raster)) return stream_to(writer, options_.request, execution_);
+    writer.begin(raster);
+    for (const j2k::Rect& panel : panels) {
+      const uint32_t left = panel.x - panels.front().x;
+      j2k::Request request = options_.request;
+      request.window = panel;
+      j2k::Execution execution = execution_;
+      if (execution.progress)
+        execution.progress = [&](double done) { execution_.progress((left + done * panel.width) / raster.width); };
+      PanelSink sink(writer, left);
+      stream_to(sink, request, execution);
+    }
   }
 
   void write_new_nitf() {

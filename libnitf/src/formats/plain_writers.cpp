@@ -69,12 +69,20 @@ class RawWriter final : public Writer {
 
   void write(std::span<const j2k::BandRows> strip) override {
     for (size_t band = 0; band < strip.size(); ++band) {
-      RowPacker packer(info_.type, info_.bands[band].width, 1, bits_, std::endian::little);
+      const uint64_t width = info_.bands[band].width;
+      RowPacker packer(info_.type, panel_width_.value_or(width), 1, bits_, std::endian::little);
       packer.pack(strip.subspan(band, 1), [&](auto rows) {
-        out_.write_at(offsets_[band], rows);
-        offsets_[band] += rows.size();
+        offsets_[band] = write_rows(out_, offsets_[band], rows, packer.row_bytes(), width * bits_ / 8);
       });
     }
+  }
+
+  bool takes_panels(const j2k::RasterInfo& /*raster*/) const override { return true; }
+
+  void start_panel(uint32_t left, uint32_t width) override {
+    panel_width_ = width;
+    for (size_t band = 0; band < offsets_.size(); ++band)
+      offsets_[band] = (uint64_t{info_.width} * info_.height * band + left) * bits_ / 8;
   }
 
   Capacity finish(const j2k::RasterInfo& /*raster*/) override { return {.format = "a raw file"}; }
@@ -84,6 +92,7 @@ class RawWriter final : public Writer {
   j2k::RasterInfo info_;
   int bits_ = 8;
   std::vector<uint64_t> offsets_;
+  std::optional<uint32_t> panel_width_;
 };
 
 class PgxWriter final : public Writer {

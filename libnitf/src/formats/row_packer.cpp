@@ -83,6 +83,16 @@ void RowPacker::pack_row(std::span<const j2k::BandRows> bands, size_t row, uint8
     (size == 2 ? swap_all<uint16_t> : size == 4 ? swap_all<uint32_t> : swap_all<uint64_t>)(to, row_bytes_ / size);
 }
 
+uint64_t write_rows(j2k::Sink& out, uint64_t offset, std::span<const uint8_t> rows, size_t row_bytes, uint64_t pitch) {
+  if (pitch == row_bytes) {
+    out.write_at(offset, rows);
+    return offset + rows.size();
+  }
+  for (size_t at = 0; at < rows.size(); at += row_bytes, offset += pitch)
+    out.write_at(offset, rows.subspan(at, row_bytes));
+  return offset;
+}
+
 int deepest_band(const j2k::RasterInfo& info) {
   int bits = 1;
   for (const j2k::BandInfo& band : info.bands) bits = std::max(bits, band.bits);

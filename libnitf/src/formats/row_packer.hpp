@@ -31,6 +31,9 @@ class RowPacker {
   j2k::Bytes buffer_;
 };
 
+/// Writes whole rows of `row_bytes` to a file in which rows are `pitch` apart, and returns where the next one goes.
+uint64_t write_rows(j2k::Sink& out, uint64_t offset, std::span<const uint8_t> rows, size_t row_bytes, uint64_t pitch);
+
 int deepest_band(const j2k::RasterInfo& info);
 /// 8, 16, 32 or 64.
 inline int whole_bytes_for(int bits) { return static_cast<int>(8 * j2k::sample_size(j2k::integer_type(bits, false))); }

@@ -15,6 +15,10 @@ class Writer : public j2k::RasterSink {
   /// After the last strip. `raster` may give the bands more depth than `begin` did if `takes_depth_last`.
   virtual Capacity finish(const j2k::RasterInfo& raster) = 0;
   virtual bool takes_depth_last() const { return false; }
+  /// Whether it can be given bands of one size in panels, each some columns from top to bottom.
+  virtual bool takes_panels(const j2k::RasterInfo& /*raster*/) const { return false; }
+  /// The strips that follow start at the top, and hold these columns.
+  virtual void start_panel(uint32_t /*left*/, uint32_t /*width*/) {}
 };
 using WriterPtr = std::unique_ptr<Writer>;
 

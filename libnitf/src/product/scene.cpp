@@ -122,17 +122,16 @@ void Scene::move(File& file) const {
     if (!fates_[i].kept) continue;
     const geo::Placement& place = places_[i];
     Header& header = file.segments(place.kind)[place.index].subheader;
-    std::optional<size_t> anchor = kept_anchor(place.parent);
-    if (anchor && places_[*anchor].level >= place.level) anchor.reset();
-    Location location = fates_[i].at - (anchor ? fates_[*anchor].at : Location{});
+    const std::optional<size_t> anchor = kept_anchor(place.parent);
+    int64_t attachment = anchor && places_[*anchor].level < place.level ? places_[*anchor].level : 0;
+    Location location = fates_[i].at - (anchor && attachment > 0 ? fates_[*anchor].at : Location{});
     if (std::min(location.row, location.column) < -9999) {
-      anchor.reset();
+      attachment = 0;
       location = fates_[i].at;
     }
     const geo::PlacingFields names = geo::placing_fields(place.kind);
     const Location shift = location - header.location(names.location);
-    if (!anchor && place.parent) header.set(names.attachment, 0);
-    if (anchor) header.set(names.attachment, places_[*anchor].level);
+    if (place.parent) header.set(names.attachment, attachment);
     if (shift == Location{}) continue;
     header.set(names.location, location);
     for (const std::string_view bound : {"SBND1", "SBND2"}) {

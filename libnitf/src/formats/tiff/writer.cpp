@@ -1,4 +1,4 @@
-// An uncompressed TIFF in strips. Its pixels follow each other in order, after room for the header.
+// An uncompressed TIFF in strips. Its pixels follow each other in the file, after room for the header.
 #include <algorithm>
 #include <future>
 
@@ -19,6 +19,7 @@ class TiffWriter final : public Writer {
     constexpr uint64_t kStripBytes = uint64_t{64} << 10, kPage = 4096;
     header_.set_raster(info);
     packer_ = RowPacker(info.type, info.width, info.bands.size(), tiff_sample_bits(info), std::endian::little);
+    pitch_ = packer_.row_bytes();
     form_.strip_rows = std::clamp<uint64_t>(kStripBytes / packer_.row_bytes(), 1, info.height);
     const uint64_t length = support::checked_product(packer_.row_bytes(), info.height);
     const uint64_t strip = packer_.row_bytes() * form_.strip_rows;
@@ -31,10 +32,15 @@ class TiffWriter final : public Writer {
   }
 
   void write(std::span<const j2k::BandRows> strip) override {
-    packer_.pack(strip, [&](std::span<const uint8_t> rows) {
-      out_.write_at(next_, rows);
-      next_ += rows.size();
-    });
+    packer_.pack(strip, [&](auto rows) { next_ = write_rows(out_, next_, rows, packer_.row_bytes(), pitch_); });
+  }
+
+  bool takes_panels(const j2k::RasterInfo& raster) const override { return tiff_sample_bits(raster) > 1; }
+
+  void start_panel(uint32_t left, uint32_t width) override {
+    const j2k::RasterInfo& info = header_.raster();
+    packer_ = RowPacker(info.type, width, info.bands.size(), tiff_sample_bits(info), std::endian::little);
+    next_ = level_.chunks.front().offset + left * (pitch_ / info.width);
   }
 
   bool takes_depth_last() const override { return tiff_sample_bits(header_.raster()) > 1; }
@@ -54,7 +60,7 @@ class TiffWriter final : public Writer {
   TiffForm form_;
   TiffLevel level_;
   RowPacker packer_;
-  uint64_t next_ = 0;
+  uint64_t next_ = 0, pitch_ = 0;
 };
 
 }  // namespace
