@@ -63,8 +63,8 @@ run_tools() {
   quietly "$bin/nitf-info" scene.ntf
   quietly "$bin/nitf-repack" scene.ntf shell-chip.ntf --window 1024,0,1024,1024 --reduce 1
   quietly "$bin/nitf-validate" shell-chip.ntf
-  quietly "$bin/nitf-decode" shell-chip.ntf chip.tif
-  quietly "$bin/nitf-encode" chip.tif again.ntf
+  quietly "$bin/nitf-decode" shell-chip.ntf shell-chip.tif
+  quietly "$bin/nitf-encode" shell-chip.tif again.ntf
   run_ingest "$bin/nitf-ingest"
 }
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from harness import BIN, run
+from harness import BUILD, run
 from image_files import decoded, gdal_pixels, gdal_write, masked, nitf, noise
 
 WIDTH, HEIGHT = 200, 150
@@ -233,12 +233,12 @@ def test_a_very_wide_image_is_right_across_its_panels(tmp_path, kind, bands, bit
 
 def test_memory_does_not_follow_the_width(tmp_path):
     def peak_megabytes(width):
-        run("nitf-encode", "-", tmp_path / f"{width}.ntf", "--raw", f"{width}x128x1:u8", text=False,
-            input=noise((128, width), 2).tobytes())
-        timed = run("/usr/bin/time", "-f", "%M", BIN / "nitf-decode", tmp_path / f"{width}.ntf",
+        noise((128, width), 2).tofile(tmp_path / "in.raw")
+        run("nitf-encode", tmp_path / "in.raw", tmp_path / f"{width}.ntf", "--raw", f"{width}x128x1:u8")
+        timed = run("/usr/bin/time", "-f", "%M", BUILD / "bin/nitf-decode", tmp_path / f"{width}.ntf",
                     tmp_path / f"{width}.tif", "--threads", "1")
         return int(timed.stderr.split()[-1]) / 1024
 
-    if "asan" in str(BIN):
+    if "asan" in BUILD.name:
         pytest.skip("the sanitizer keeps freed memory")
     assert peak_megabytes(1 << 18) < peak_megabytes(1 << 15) + 16

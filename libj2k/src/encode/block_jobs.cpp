@@ -4,7 +4,7 @@ namespace j2k {
 namespace {
 
 struct BatchStorage {
-  std::vector<TruncationPoint> points;
+  BufferPool::Buffer points;  // These outlive much else, and in the heap would keep its holes from closing.
   std::shared_ptr<const Place> bytes;
 };
 
@@ -32,9 +32,10 @@ std::vector<BlockBatch> batch_jobs(std::span<BlockJob> jobs, int threads) {
 void code_batch(BlockBatch& batch, ByteStore& store) {
   const EncodedBatch coded = encode_batch(batch);
   const auto storage = std::make_shared<BatchStorage>();
-  storage->points.resize(coded.passes.size());
+  storage->points = store.pool().take(coded.passes.size() * sizeof(TruncationPoint));
   storage->bytes = store.put(coded.bytes);
-  TruncationPoint* points = storage->points.data();
+  auto* points = reinterpret_cast<TruncationPoint*>(storage->points.get());
+  std::uninitialized_default_construct_n(points, coded.passes.size());
   for (BlockToEncode* block : batch) {
     BlockJob& job = *static_cast<BlockJob*>(block);
     check_planes(job);

@@ -29,6 +29,7 @@ class ByteStore final : public Source {
 
   /// The bytes stay until the last copy of the result is gone.
   std::shared_ptr<const Place> put(std::span<const uint8_t> bytes);
+  BufferPool& pool() { return pool_; }
 
   uint64_t size() const override { return file_size_; }
   void read(uint64_t offset, std::span<uint8_t> out) const override;

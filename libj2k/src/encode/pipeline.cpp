@@ -58,7 +58,7 @@ uint64_t memory_budget(const Encoding& encoding, uint64_t spill_after) {
   const Siz& siz = encoding.main.siz;
   const double target = encoding.plan.target_rates.back(), rate = target > 0 ? target : siz.components[0].bits / 2.0;
   const bool overflows = rate * bytes_per_rate(siz, image_area(siz)) > static_cast<double>(spill_after);
-  return overflows && encoding.plan.rate_control == RateControl::image ? spill_after / 8 : spill_after;
+  return overflows && encoding.plan.rate_control == RateControl::image ? spill_after / 32 : spill_after;
 }
 
 class Pipeline {
@@ -205,6 +205,8 @@ class Pipeline {
     if (!whole_image()) return start_output(rank(retired_, kOutput));
     if (&strip != &strips_.back()) return;
     queue_.add(rank(retired_, kOutput), [this] {
+      if (store_.size() > 0)
+        pool_.release_idle();  // Allocating the rates of a large image takes as much as its strips.
       allocate_image(encoding_, coded_tiles_);
       start_output(0);
     });

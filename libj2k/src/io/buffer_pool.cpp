@@ -1,5 +1,8 @@
 #include "io/buffer_pool.hpp"
 
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include <algorithm>
 
 #include "support/checked.hpp"
@@ -32,6 +35,16 @@ std::span<uint8_t> BufferPool::lend(size_t size) {
 void BufferPool::give_back(std::span<uint8_t> memory) {
   const std::lock_guard lock(mutex_);
   idle_.emplace_hint(idle_.lower_bound(memory.size()), memory.size(), memory.data());  // the warmest is taken first
+}
+
+void BufferPool::release_idle() {
+  const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  const std::lock_guard lock(mutex_);
+  for (const auto& [size, memory] : idle_) {
+    const auto address = reinterpret_cast<uintptr_t>(memory);
+    const size_t skipped = round_up(address, page) - address;
+    if (size >= skipped + page) madvise(memory + skipped, (size - skipped) / page * page, MADV_DONTNEED);
+  }
 }
 
 uint8_t* BufferPool::carve(size_t size) {

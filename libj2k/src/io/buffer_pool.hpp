@@ -25,6 +25,9 @@ class BufferPool {
   std::span<uint8_t> lend(size_t size);
   void give_back(std::span<uint8_t> memory);
 
+  /// Gives the pages of the idle buffers back to the system, for when the work turns to something else.
+  void release_idle();
+
  private:
   uint8_t* carve(size_t size);
 
