@@ -1,6 +1,7 @@
 #include "bridge.hpp"
 
 #include <unistd.h>
+#include <algorithm>
 #include <mutex>
 #include <utility>
 #include "options/table.hpp"
