@@ -221,7 +221,7 @@ TEST_CASE("A sound PLT is not blamed for a damaged packet header") {
 TEST_CASE("A TLM that lists a tile's last part under another tile is passed over") {
   Sample sample(by_layer);
   for (const TilePartReport& part : sample.report.tile_parts) sample.put(part.offset + 11, 0, 1);
-  const MarkerReport& tlm = Sample::find(sample.report.main_header, "TLM");
+  const MarkerReport tlm = Sample::find(sample.report.main_header, "TLM");
   const int index_bytes = sample.bytes[tlm.offset + 5] >> 4 & 3,
             length_bytes = sample.bytes[tlm.offset + 5] & 0x40 ? 4 : 2;
   REQUIRE(index_bytes > 0);
