@@ -16,8 +16,10 @@ namespace {
 constexpr uint32_t kPatchSide = 256, kLeastPatches = 4, kMostPatches = 64;
 /// One patch in this many is sampled.
 constexpr uint64_t kPatchSpacing = 16;
-/// As shares of the target: where a pass aims, what ends the search at once, and what will do after a correction.
-constexpr double kAim = 0.998, kCloseAtOnce = 0.993, kCloseEnough = 0.985;
+/// As shares of the target: where a pass aims, and what ends the search.
+constexpr double kAim = 0.997, kLeastShare = 0.981, kMostShare = 1.004;
+/// In bits a sample. At a high rate, this much costs a quarter of a decibel.
+constexpr double kMostShortfall = 0.04;
 constexpr int kMostPasses = 5;
 
 /// Holds a trial's bytes, which may be too many for memory.
@@ -193,7 +195,7 @@ EncodeResult encode_by_step(RasterSource& source, const Encoding& encoding, cons
     TrialSink bytes(spills, options.spill_folder);
     EncodeResult result = encode_codestream(stored, Encoding(info, trial), trial, bytes, pass_of(pass));
     const double share = result.achieved_rates.back() / target;
-    if (share <= 1 && (share >= (pass == 0 ? kCloseAtOnce : kCloseEnough) || search.is_finest())) {
+    if (share <= kMostShare && (share >= std::max(kLeastShare, 1 - kMostShortfall / target) || search.is_finest())) {
       bytes.copy_to(sink);
       result.plan.target_rates = encoding.plan.target_rates;
       if (execution.progress) execution.progress(1);

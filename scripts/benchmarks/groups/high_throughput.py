@@ -42,11 +42,14 @@ def lossless(bench: Bench) -> Figures:
 
 @group("ht-rate", headline=True)
 def to_a_rate(bench: Bench) -> Figures:
-    """We are asked for the size that OpenJPH comes to."""
+    """We are asked for the size that OpenJPH comes to. Its error at our size is taken between two of its steps."""
     for name, step in STEPS.items():
         peer = their_encoding(bench, "-qstep", step)
         size, their_error = size_and_error(bench, peer)
         ours = our_encoding(bench, "--rate", 8 * size / SIDE ** 2)
         yield bench.timer.compare(f"HTJ2K encode to a {name} rate, one thread", 1.2, ours, {"OpenJPH": peer})
-        gain = 10 * math.log10(their_error / size_and_error(bench, ours)[1])
-        yield Figure(f"HTJ2K at that {name} rate: PSNR over OpenJPH's", gain, 0, unit=" dB")
+        near_size, near_error = size_and_error(bench, their_encoding(bench, "-qstep", step * 1.03))
+        our_size, our_error = size_and_error(bench, ours)
+        their_error *= (near_error / their_error) ** ((our_size - size) / (near_size - size))
+        gain = 10 * math.log10(their_error / our_error)
+        yield Figure(f"HTJ2K at that {name} rate: PSNR over OpenJPH's at our size", gain, 0, unit=" dB")
