@@ -41,5 +41,6 @@ endif()
 target_link_libraries(nitf PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 # Cairo and Little CMS are loaded on first use and need only their headers. GCC vectorises these row loops only at -O3.
-set_source_files_properties(src/render/composition.cpp src/render/rows.cpp src/render/values.cpp src/render/view.cpp
+set_source_files_properties(src/formats/row_packer.cpp src/formats/plain_readers.cpp
+  src/render/composition.cpp src/render/rows.cpp src/render/values.cpp src/render/view.cpp
   PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
