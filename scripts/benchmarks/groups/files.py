@@ -47,8 +47,9 @@ def outputs(bench: Bench) -> Figures:
                       peers={"decoding": whole})
 
     source = bench.scenes.encoded(SIDE)
-    peer = bench.gdal("gdal_translate", "-of", "COG", "-co", "COMPRESS=DEFLATE", "-co", "PREDICTOR=2", "-co",
-                      f"NUM_THREADS={bench.threads}", source, bench.out("a.tif"))
+    # GDAL refuses a predictor for 11 bits, and forgets the depth if the type changes.
+    peer = bench.gdal("gdal_translate", "-ot", "Int16", "-of", "COG", "-co", "COMPRESS=DEFLATE", "-co", "PREDICTOR=2",
+                      "-co", f"NUM_THREADS={bench.threads}", source, bench.out("a.tif"))
     yield bench.timer.compare("A Cloud Optimized GeoTIFF", 4, bench.ours("nitf-decode", source, "a.tif", "--cog"), peer)
     yield over_decoding("a grid of 512-pixel chips", 1.5, bench.ours("nitf-decode", source, "chips", "--every", 512),
                         bench.ours("nitf-decode", source, "a.tif"))

@@ -44,7 +44,8 @@ def plugin(bench: Bench) -> Figures:
         return Figure(f"With the plugin: {work}", theirs / ours, target, ours=ours, peers={"GDAL": theirs})
 
     source = bench.scenes.encoded(SIDE)
-    yield compare("gdal_translate", 5, "gdal_translate", source, bench.out("a.tif"))
+    yield compare("gdal_translate to 16 bits", 5, "gdal_translate", "-co", "NBITS=16", source, bench.out("a.tif"))
+    yield compare("gdal_translate, which packs 11 bits", 5, "gdal_translate", source, bench.out("a.tif"))
     yield compare_script("reading line by line", 4, LINES, SIDE)
     yield compare_script("random 512-pixel windows in rasterio", 10, WINDOWS, 13312)
     yield compare("gdalwarp", None, "gdalwarp", "-t_srs", "EPSG:3857", bench.scenes.located(SIDE), bench.out("a.tif"))

@@ -81,6 +81,8 @@ void set_layout_tags(MemoryTiff& tiff, const j2k::RasterInfo& raster, const Tiff
   tiff.set(TIFFTAG_COMPRESSION, kCompressions[static_cast<size_t>(form.compression)]);
   if (form.compression != TiffCompression::none && !has_real_samples(raster) && bits >= 8 && bits <= 32)
     tiff.set(TIFFTAG_PREDICTOR, PREDICTOR_HORIZONTAL);
+  // A sensor's noise leaves nothing for a longer search to find.
+  if (form.compression == TiffCompression::deflate && bits > 8) tiff.set(TIFFTAG_ZIPQUALITY, 1);
   if (form.tile == 0) return tiff.set(TIFFTAG_ROWSPERSTRIP, form.strip_rows);
   tiff.set(TIFFTAG_TILEWIDTH, form.tile);
   tiff.set(TIFFTAG_TILELENGTH, form.tile);
