@@ -12,7 +12,6 @@
 namespace support {
 namespace {
 
-constexpr size_t kHugePage = size_t{2} << 20;
 constexpr size_t kAdvised = size_t{30} << 20;  // just under the most that glibc takes from a heap
 constexpr int kKept = 32 << 20;
 

@@ -2,7 +2,11 @@
 // middling buffers would spend a fifth of a short run on them.
 #pragma once
 
+#include <cstddef>
+
 namespace support {
+
+constexpr size_t kHugePage = size_t{2} << 20;
 
 /// It changes malloc for the whole process, so a program may call it and a library must not.
 void use_huge_heap();
