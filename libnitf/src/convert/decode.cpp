@@ -254,7 +254,7 @@ class Decoding {
       support::append(result_.warnings, stream(request, metered, execution));
     };
     const j2k::RasterInfo& raster = result_.description.raster;
-    const std::vector<j2k::Rect> panels = convert::plan_panels(dataset_.image(), options_.request);
+    const std::vector<j2k::Rect> panels = convert::plan_panels(dataset_, options_.request);
     if (panels.empty() || !writer.takes_panels(raster)) return stream_to(writer, options_.request, execution_);
     writer.begin(raster);
     for (const j2k::Rect& panel : panels) {

@@ -4,8 +4,11 @@
 
 namespace nitf::convert {
 
-std::vector<j2k::Rect> plan_panels(const Image& image, const j2k::Request& request) {
+std::vector<j2k::Rect> plan_panels(const Dataset& dataset, const j2k::Request& request) {
   constexpr uint64_t kRowSamples = 16384, kLeastColumns = 4096;
+  // Only a local file is as cheap to read out of order. From a server, each piece would cost a request.
+  if (!dataset.source() || dataset.source()->descriptor() < 0) return {};
+  const Image& image = dataset.image();
   const j2k::RasterInfo raster = image.describe(request);
   const auto is_subsampled = [&](const j2k::BandInfo& band) {
     return band.width != raster.width || band.height != raster.height;

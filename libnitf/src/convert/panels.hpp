@@ -4,11 +4,11 @@
 
 #include <vector>
 
-#include "nitf/image.hpp"
+#include "nitf/dataset.hpp"
 
 namespace nitf::convert {
 
 /// The windows of the request's panels, from the left. Empty if it is best decoded at once.
-std::vector<j2k::Rect> plan_panels(const Image& image, const j2k::Request& request);
+std::vector<j2k::Rect> plan_panels(const Dataset& dataset, const j2k::Request& request);
 
 }  // namespace nitf::convert
