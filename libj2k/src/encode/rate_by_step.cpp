@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
-#include <bit>
+#include "encode/detail_histogram.hpp"
 #include "encode/pipeline.hpp"
 #include "encode/stored_source.hpp"
 #include "j2k/jpx.hpp"
@@ -13,11 +12,11 @@
 namespace j2k {
 namespace {
 
-constexpr uint32_t kPatchSide = 256, kLeastPatches = 4, kMostPatches = 64;
+constexpr uint32_t kPatchSide = 256, kLeastPatches = 4, kMostPatches = 32;
 /// One patch in this many is sampled.
 constexpr uint64_t kPatchSpacing = 16;
-/// As shares of the target: where a pass aims, and what ends the search.
-constexpr double kAim = 0.997, kLeastShare = 0.981, kMostShare = 1.004;
+/// The shares of the target between which the search ends.
+constexpr double kLeastShare = 0.981, kMostShare = 1.004;
 /// In bits a sample. At a high rate, this much costs a quarter of a decibel.
 constexpr double kMostShortfall = 0.04;
 constexpr int kMostPasses = 5;
@@ -43,88 +42,96 @@ class TrialSink final : public Sink {
   uint64_t size_ = 0;
 };
 
-/// How busy each patch is, from a few of its rows. Only the order matters.
-std::vector<double> patch_activity(const StoredSource& source, uint32_t across, uint32_t down) {
-  constexpr uint32_t kRowSpacing = 32;
-  const RasterInfo& info = source.info();
-  std::vector<double> activity(size_t{across} * down);
-  Raster row({info.width, 1, info.type, {{info.width, 1, info.bands[0].bits, info.bands[0].is_signed}}});
-  for (uint32_t y = kRowSpacing / 2; y < down * kPatchSide; y += kRowSpacing) {
-    source.read_row(0, 0, y, info.width, row.band(0));
-    for (uint32_t x = 0; x < across * kPatchSide; x += 4) {
-      const auto difference = static_cast<uint64_t>(std::abs(row.at(0, x + 1, 0) - row.at(0, x, 0)));
-      activity[y / kPatchSide * across + x / kPatchSide] += static_cast<double>(std::bit_width(difference));
-    }
+/// Patches spread evenly over the image, with no two in a row or column where that can be.
+std::vector<Rect> choose_patches(const RasterInfo& info) {
+  constexpr double kGoldenSection = 0.6180339887;
+  // Small patches have small code-blocks, which cost more bits than the image's.
+  const bool is_large = uint64_t{info.width / (2 * kPatchSide)} * (info.height / (2 * kPatchSide)) >= 2 * kPatchSpacing;
+  const uint32_t side = is_large ? 2 * kPatchSide : kPatchSide, across = info.width / side, down = info.height / side;
+  const auto count = std::clamp<uint64_t>(uint64_t{across} * down / kPatchSpacing, kLeastPatches, kMostPatches);
+  std::vector<Rect> patches;
+  for (uint64_t index = 0; index < count; ++index) {
+    double along = (static_cast<double>(index) + 0.5) / static_cast<double>(count);
+    double aside = std::fmod((static_cast<double>(index) + 0.5) * kGoldenSection, 1.0);
+    if (down > across) std::swap(along, aside);
+    patches.push_back(
+        {static_cast<uint32_t>(along * across) * side, static_cast<uint32_t>(aside * down) * side, side, side});
   }
-  return activity;
+  return patches;
 }
 
-/// Patches side by side, evenly spaced from the plainest to the busiest.
-Raster sample_of(const StoredSource& source) {
+Raster side_by_side(const StoredSource& source, const std::vector<Rect>& patches) {
+  const uint32_t side = patches[0].width;
   RasterInfo info = source.info();
-  const uint32_t across = info.width / kPatchSide, down = info.height / kPatchSide;
-  const std::vector<double> activity = patch_activity(source, across, down);
-  std::vector<size_t> order(activity.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](size_t patch) { return activity[patch]; });
-  const size_t count = std::clamp<size_t>(order.size() / kPatchSpacing, kLeastPatches, kMostPatches);
-  info.width = count * kPatchSide;
-  info.height = kPatchSide;
+  info.width = patches.size() * side;
+  info.height = side;
   for (BandInfo& band : info.bands) band = {info.width, info.height, band.bits, band.is_signed};
   Raster sample(info);
   const size_t size = sample_size(info.type);
-  for (size_t index = 0; index < count; ++index) {
-    const size_t patch = order[(2 * index + 1) * order.size() / (2 * count)];
+  for (size_t index = 0; index < patches.size(); ++index) {
     for (size_t band = 0; band < info.bands.size(); ++band) {
-      for (uint32_t y = 0; y < kPatchSide; ++y) {
-        source.read_row(band, patch % across * kPatchSide, patch / across * kPatchSide + y, kPatchSide,
-                        sample.band(band) + (size_t{y} * info.width + index * kPatchSide) * size);
+      for (uint32_t y = 0; y < side; ++y) {
+        source.read_row(band, patches[index].x, patches[index].y + y, side,
+                        sample.band(band) + (size_t{y} * info.width + index * side) * size);
       }
     }
   }
   return sample;
 }
 
-/// A step, in octaves, and the rate that it gave.
-struct Trial {
-  double octaves, rate;
-};
-
-/// Finds the step for a rate from trials. Steps are whole 2048ths of an octave, so that all machines choose alike.
+/// Finds the step for a rate: the histogram's, once trials have shown by what factor the histogram errs.
 class StepSearch {
  public:
-  StepSearch(double target, double octaves) : target_(target), octaves_(octaves) {}
+  StepSearch(const StoredSource& source, double target) : target_(target) {
+    constexpr double kSamplesCounted = 1 << 20;
+    const RasterInfo& info = source.info();
+    const double spacing = std::sqrt(static_cast<double>(info.width) * info.height / kSamplesCounted);
+    whole_.add(source, {0, 0, info.width, info.height}, static_cast<uint32_t>(std::clamp(spacing, 1.0, 16.0)));
+    solve();
+  }
 
+  double octaves() const { return octaves_; }
+  /// In whole 2048ths between powers of two, as QCD holds it. The parabola stands for `exp2`, whose last bit may differ
+  /// between machines.
   double step() const {
-    // Between powers of two the step is linear, as it is in QCD.
-    const double whole = std::floor(octaves_);
-    return std::ldexp(1 + std::round((octaves_ - whole) * 2048) / 2048, static_cast<int>(whole));
+    const double whole = std::floor(octaves_), part = octaves_ - whole;
+    return std::ldexp(1 + std::round(part * (0.6565 + 0.3435 * part) * 2048) / 2048, static_cast<int>(whole));
   }
   bool is_finest() const { return step() <= kDefaultBaseStep; }
 
-  /// A rate falls by about one bit an octave, or by half at low rates, so its root is nearly a straight line.
-  void correct(double rate) {
-    const Trial now{octaves_, rate};
-    const double base = now.octaves - last_.octaves;
-    const double fall =
-        last_.rate > 0 && std::abs(base) > kLeastBase ? (std::sqrt(last_.rate) - std::sqrt(rate)) / base : 0;
-
-    if (fall > kLeastFall) fall_ = fall;
-    last_ = now;
-    const double move = std::clamp((std::sqrt(rate) - std::sqrt(target_)) / fall_, -kLongestMove, kLongestMove);
-    octaves_ = std::clamp(octaves_ + move, kFinest, kCoarsest);
+  /// The pixels that `part` counts came to `rate` at this step.
+  void correct(double rate, const DetailHistogram& part) {
+    const double error = rate / part.rate(octaves_), base = octaves_ - known_at_;
+    if (&part == known_of_ && std::abs(base) > kLeastBase)
+      drift_ = std::clamp((error - error_) / error / base, -kMostDrift, kMostDrift);
+    error_ = error;
+    known_at_ = octaves_;
+    known_of_ = &part;
+    solve();
   }
-
-  /// The next trials are of other pixels, whose rates cannot be compared with those so far.
-  void change_subject() { last_ = {}; }
+  void correct(double rate) { correct(rate, whole_); }
 
  private:
-  static constexpr double kLeastBase = 0.002, kLeastFall = 0.002, kLongestMove = 4, kFinest = -1, kCoarsest = 40;
+  static constexpr double kLeastBase = 0.01, kMostDrift = 0.4, kFinest = -1, kCoarsest = 40;
   static_assert(kDefaultBaseStep == 0.5);
 
-  double target_, octaves_;
-  double fall_ = 0.25;  ///< Of the rate's root, in an octave.
-  Trial last_{};        ///< Its rate is 0 before the first.
+  void solve() {
+    constexpr int kHalvings = 18;
+    double fine = kFinest, coarse = kCoarsest;
+    for (int turn = 0; turn < kHalvings; ++turn) {
+      const double middle = (fine + coarse) / 2;
+      const double error = error_ * (1 + drift_ * std::clamp(middle - known_at_, -1.0, 1.0));
+      (error * whole_.rate(middle) > target_ ? fine : coarse) = middle;
+    }
+    octaves_ = fine;
+  }
+
+  DetailHistogram whole_;
+  double target_, octaves_ = 0;
+  double error_ = 1;  ///< The true rate over the histogram's, at the step `known_at_`.
+  double drift_ = 0;  ///< The share by which that grows in an octave.
+  double known_at_ = 0;
+  const DetailHistogram* known_of_ = nullptr;
 };
 
 EncodeOptions at_step(EncodeOptions options, double step) {
@@ -134,14 +141,17 @@ EncodeOptions at_step(EncodeOptions options, double step) {
   return options;
 }
 
-void predict(const StoredSource& source, const EncodeOptions& options, double target, int threads, StepSearch& search) {
+void predict(const StoredSource& source, const EncodeOptions& options, int threads, StepSearch& search) {
   constexpr int kMostSamplePasses = 6;
-  constexpr double kNear = 0.1;
-  Raster sample = sample_of(source);
+  constexpr double kNear = 0.15;  // In octaves.
+  const std::vector<Rect> patches = choose_patches(source.info());
+  Raster sample = side_by_side(source, patches);
+  DetailHistogram detail;
+  for (const Rect& patch : patches) detail.add(source, patch, 1);
   EncodeOptions plain{.profile = Profile::profile1,
                       .high_throughput = true,
                       .lossless = false,
-                      .tile = EncodeOptions::Size{},
+                      .tile = EncodeOptions::Size{patches[0].width, patches[0].height},
                       .tlm = false,
                       .plt = false};
   plain.main.coding = options.main.coding;
@@ -151,10 +161,10 @@ void predict(const StoredSource& source, const EncodeOptions& options, double ta
     MemorySink sink;
     const double rate =
         encode_codestream(sample, Encoding(sample.info(), trial), trial, sink, {threads}).achieved_rates.back();
-    search.correct(rate);
-    if (search.is_finest() || (pass > 0 && std::abs(rate / target - 1) < kNear)) break;
+    const double tried = search.octaves();
+    search.correct(rate, detail);
+    if (std::abs(search.octaves() - tried) < kNear) break;
   }
-  search.change_subject();
 }
 
 }  // namespace
@@ -175,9 +185,9 @@ EncodeResult encode_by_step(RasterSource& source, const Encoding& encoding, cons
   const RasterInfo& info = source.info();
   const double target = encoding.plan.target_rates.back();
   StoredSource stored(source, options.spill_after, options.spill_folder);
-  // Imagery without loss takes about two thirds of its depth.
-  StepSearch search(kAim * target, std::max(info.bands[0].bits * 0.7 - target, 0.0));
-  predict(stored, options, target, execution.threads, search);
+  const double least_share = std::max(kLeastShare, 1 - kMostShortfall / target);
+  StepSearch search(stored, target * (least_share + kMostShare) / 2);
+  predict(stored, options, execution.threads, search);
 
   const bool spills = target / 8 * info.width * info.height * static_cast<double>(info.bands.size()) >
                       static_cast<double>(options.spill_after);
@@ -195,7 +205,7 @@ EncodeResult encode_by_step(RasterSource& source, const Encoding& encoding, cons
     TrialSink bytes(spills, options.spill_folder);
     EncodeResult result = encode_codestream(stored, Encoding(info, trial), trial, bytes, pass_of(pass));
     const double share = result.achieved_rates.back() / target;
-    if (share <= kMostShare && (share >= std::max(kLeastShare, 1 - kMostShortfall / target) || search.is_finest())) {
+    if (share <= kMostShare && (share >= least_share || search.is_finest())) {
       bytes.copy_to(sink);
       result.plan.target_rates = encoding.plan.target_rates;
       if (execution.progress) execution.progress(1);

@@ -61,7 +61,7 @@ void* SubbandCutter::next_row(BufferPool& pool) {
 
 void SubbandCutter::row_done(std::vector<BlockJob>& jobs) {
   if (++y_ < rows_.area.y1) return;
-  if (!model_.may_be_cut && encodes_high_throughput(model_.style)) narrow_dead_zone(rows_);
+  if (!model_.may_be_cut && encodes_high_throughput(model_.style)) fit_dead_zone(rows_);
   if (shift_ > 0) shift_region(rows_, region_, shift_);
   const Area blocks = rows_.area.cells(band_.xcb, band_.ycb);
   for (uint32_t column = blocks.x0; column < blocks.x1; ++column) {

@@ -83,6 +83,16 @@ void quantize(const T* from, void* to, size_t count, double scale) {
   }
 }
 
+void nudge(int32_t* indices, size_t count, int32_t least, int32_t limit, int32_t change) {
+  const Tag<int32_t> d;
+  const auto below = hn::Set(d, least - 1), above = hn::Set(d, limit), by = hn::Set(d, change);
+  for (size_t x = 0; x < count; x += hn::Lanes(d)) {
+    const auto index = hn::LoadU(d, indices + x), magnitude = hn::Abs(index), sign = hn::BroadcastSignBit(index);
+    const auto step = hn::IfThenElseZero(hn::And(hn::Gt(magnitude, below), hn::Lt(magnitude, above)), by);
+    hn::StoreU(hn::Add(index, hn::Sub(hn::Xor(step, sign), sign)), d, indices + x);
+  }
+}
+
 template <class T>
 void colour(T* red, T* green, T* blue, size_t count) {
   const Tag<T> d;
@@ -145,6 +155,7 @@ constexpr ForwardKernels<T> kernels_for() {
       .to_int16 = quantize<T, int16_t>,
       .to_int32 = quantize<T, int32_t>,
       .to_int64 = quantize<T, int64_t>,
+      .nudge = nudge,
   };
   if constexpr (!std::is_integral_v<T>) kernels.lift = {lift<T, 0>, lift<T, 1>, lift<T, 2>, lift<T, 3>};
   return kernels;

@@ -37,6 +37,8 @@ struct ForwardKernels {
   std::array<Lift, kSteps> lift;
   /// Multiply and round toward zero. Integer types are only widened or copied, and ignore `scale`.
   Quantize to_int16, to_int32, to_int64;
+  /// Adds `change` to each magnitude from `least` up to `limit`. The same for every `T`. Overruns.
+  void (*nudge)(int32_t* indices, size_t count, int32_t least, int32_t limit, int32_t change);
 };
 
 /// For int16_t, int32_t, int64_t, float and double, in the active instruction set.
