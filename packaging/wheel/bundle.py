@@ -38,7 +38,7 @@ def private_name(name: str) -> str:
 
 
 def unshare_symbols(path: Path) -> None:
-    """Unique symbols are shared with every other C++ runtime in the process, whatever its version. This makes them weak."""
+    """Makes unique symbols weak. Otherwise every C++ runtime in the process shares them, whatever its version."""
     dynamic_symbols, unique, weak = 11, 10, 2
     data = bytearray(path.read_bytes())
     (table,), (size, count) = struct.unpack_from("<Q", data, 0x28), struct.unpack_from("<HH", data, 0x3A)

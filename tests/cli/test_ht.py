@@ -72,10 +72,11 @@ def test_a_rate_is_met_and_peers_decode_it_alike(tmp_path, rate):
         assert np.abs(peer_pixels(program, tmp_path / "ours.j2c", 1).astype(int) - ours).max() <= 1, program
 
 
-def test_a_high_rate_is_met_with_less_error_than_openjph_has_at_that_size(tmp_path):
+@pytest.mark.parametrize("step", [0.025, 0.2], ids=["high rate", "low rate"])
+def test_a_rate_is_met_with_less_error_than_openjph_has_at_that_size(tmp_path, step):
     pixels = np.clip(scene(1024, 1024).astype(int) + noise((1, 1024, 1024), 5), 0, 255).astype(np.uint8)
     source, ours, theirs = netpbm(tmp_path, pixels), tmp_path / "ours.j2c", tmp_path / "theirs.j2c"
-    run("ojph_compress", "-i", source, "-o", theirs, "-qstep", "0.025")
+    run("ojph_compress", "-i", source, "-o", theirs, "-qstep", step)
     run("nitf-encode", source, ours, "--ht", "--rate", 8 * theirs.stat().st_size / pixels.size)
     assert 0.98 <= ours.stat().st_size / theirs.stat().st_size <= 1.005
     assert psnr(peer_pixels("ojph_expand", ours, 1), pixels) >= psnr(peer_pixels("ojph_expand", theirs, 1), pixels)

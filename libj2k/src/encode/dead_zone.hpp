@@ -1,6 +1,6 @@
-// The quantizer's bin around zero is twice as wide as the others. Where many indexes are not zero, raising the largest
-// zeros to one saves more error than the bits it costs would: 0.3 dB at 4 bits a pixel. Where nearly all are zero, the
-// smallest ones are not worth their bits.
+// The quantizer's bin around zero is twice as wide as the others, which suits a coefficient with about one neighbour
+// that is not zero. One that stands alone costs more bits than it is worth, and one in a crowd is worth coding although
+// it is smaller than the step. Moving the bin's edge to match gains 0.1 dB at low rates, and 0.3 dB at 4 bits a pixel.
 #pragma once
 
 #include "encode/region.hpp"

@@ -83,13 +83,26 @@ void quantize(const T* from, void* to, size_t count, double scale) {
   }
 }
 
-void nudge(int32_t* indices, size_t count, int32_t least, int32_t limit, int32_t change) {
+void fit_dead_zone(const DeadZoneRow& row) {
   const Tag<int32_t> d;
-  const auto below = hn::Set(d, least - 1), above = hn::Set(d, limit), by = hn::Set(d, change);
+  const auto one = hn::Set(d, row.one), below_one = hn::Set(d, row.one - 1), fall = hn::Set(d, row.fall);
+  const auto first_edge = hn::Set(d, row.first_edge), last_edge = hn::Set(d, row.last_edge);
+  const auto weight = [&](const int32_t* indices) HWY_ATTR {
+    return hn::IfThenElseZero(hn::Gt(hn::Abs(hn::LoadU(d, indices)), below_one), fall);
+  };
+  const int32_t *above = row.above, *below = row.below;
+  int32_t *indices = row.indices, *columns = row.scratch + 1;
+  const size_t count = row.count;
+  for (size_t x = 0; x < count; x += hn::Lanes(d))
+    hn::StoreU(hn::Add(hn::Add(weight(above + x), weight(indices + x)), weight(below + x)), d, columns + x);
+  columns[-1] = columns[count] = 0;
   for (size_t x = 0; x < count; x += hn::Lanes(d)) {
+    const auto square =
+        hn::Add(hn::Add(hn::LoadU(d, columns + x - 1), hn::LoadU(d, columns + x)), hn::LoadU(d, columns + x + 1));
+    const auto edge = hn::Max(hn::Sub(first_edge, hn::Sub(square, weight(indices + x))), last_edge);
     const auto index = hn::LoadU(d, indices + x), magnitude = hn::Abs(index), sign = hn::BroadcastSignBit(index);
-    const auto step = hn::IfThenElseZero(hn::And(hn::Gt(magnitude, below), hn::Lt(magnitude, above)), by);
-    hn::StoreU(hn::Add(index, hn::Sub(hn::Xor(step, sign), sign)), d, indices + x);
+    const auto kept = hn::IfThenZeroElse(hn::Lt(magnitude, edge), hn::Max(magnitude, one));
+    hn::StoreU(hn::Sub(hn::Xor(kept, sign), sign), d, indices + x);
   }
 }
 
@@ -155,7 +168,7 @@ constexpr ForwardKernels<T> kernels_for() {
       .to_int16 = quantize<T, int16_t>,
       .to_int32 = quantize<T, int32_t>,
       .to_int64 = quantize<T, int64_t>,
-      .nudge = nudge,
+      .fit_dead_zone = fit_dead_zone,
   };
   if constexpr (!std::is_integral_v<T>) kernels.lift = {lift<T, 0>, lift<T, 1>, lift<T, 2>, lift<T, 3>};
   return kernels;

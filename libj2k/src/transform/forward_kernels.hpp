@@ -20,6 +20,17 @@ struct SampleRange {
   int64_t least = 0, most = 0;
 };
 
+/// A magnitude below its edge becomes zero, and any other at least `one`. The edge starts at `first_edge`, and for each
+/// of the eight neighbours that reaches `one` it drops by `fall`, as far as `last_edge`.
+struct DeadZoneRow {
+  int32_t one, first_edge, fall, last_edge;
+  int32_t* scratch;  ///< For `count + 2` values, and the overrun.
+  size_t count;
+  const int32_t* above = nullptr;
+  int32_t* indices = nullptr;
+  const int32_t* below = nullptr;
+};
+
 template <class T>
 struct ForwardKernels {
   static constexpr int kSteps = std::is_integral_v<T> ? 2 : 4;
@@ -37,8 +48,8 @@ struct ForwardKernels {
   std::array<Lift, kSteps> lift;
   /// Multiply and round toward zero. Integer types are only widened or copied, and ignore `scale`.
   Quantize to_int16, to_int32, to_int64;
-  /// Adds `change` to each magnitude from `least` up to `limit`. The same for every `T`. Overruns.
-  void (*nudge)(int32_t* indices, size_t count, int32_t least, int32_t limit, int32_t change);
+  /// The same for every `T`. Overruns.
+  void (*fit_dead_zone)(const DeadZoneRow& row);
 };
 
 /// For int16_t, int32_t, int64_t, float and double, in the active instruction set.

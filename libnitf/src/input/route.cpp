@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include <filesystem>
 #include "input/settings.hpp"
 #include "support/ascii.hpp"
 #include "support/fail.hpp"
 #include "support/files.hpp"
-#include <filesystem>
 
 namespace nitf::http {
 namespace {
@@ -46,7 +46,8 @@ bool has_default_entry(std::string_view netrc) {
 
 /// A libcurl that was built elsewhere, as the wheel's is, does not know where this system keeps its authorities.
 std::string system_authorities() {
-  for (const char* path : {"/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/ca-bundle.pem"}) {
+  for (const char* path :
+       {"/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/ca-bundle.pem"}) {
     std::error_code ignored;
     if (std::filesystem::exists(path, ignored)) return path;
   }
@@ -61,7 +62,7 @@ Route::Route(const std::string& name, const InputOptions& options) : name_(name)
   own_.fields = users_fields(options);
   own_.ca_file = variable({"CURL_CA_BUNDLE", "SSL_CERT_FILE"});
   if (own_.ca_file.empty()) own_.ca_file = system_authorities();
- own_.ca_folder = variable({"SSL_CERT_DIR"});
+  own_.ca_folder = variable({"SSL_CERT_DIR"});
   own_.certificate = variable({"NITFKIT_CLIENT_CERT"});
   own_.key = variable({"NITFKIT_CLIENT_KEY"});
   own_.key_password = variable({"NITFKIT_CLIENT_KEY_PASSWORD"});
