@@ -40,8 +40,8 @@ j2k::Bytes read_up_to(const j2k::Source& source, uint64_t offset, uint64_t lengt
 std::optional<uint64_t> find_sync(const j2k::Source& source, uint64_t offset, uint64_t end) {
   for (uint64_t length = kPacketOverhead; offset < end; offset += length, length = std::min(2 * length, kChunk)) {
     const j2k::Bytes bytes = read_up_to(source, offset, std::min(length, end - offset) + kSync.size() - 1);
-    if (const auto found = std::ranges::search(bytes, kSync); !found.empty())
-      return offset + static_cast<uint64_t>(found.begin() - bytes.begin());
+    const auto found = std::search(bytes.begin(), bytes.end(), kSync.begin(), kSync.end());
+    if (found != bytes.end()) return offset + static_cast<uint64_t>(found - bytes.begin());
   }
   return std::nullopt;
 }
