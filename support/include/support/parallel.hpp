@@ -17,6 +17,8 @@ int thread_count(int requested);
 class TaskQueue {
  public:
   explicit TaskQueue(int threads);
+  TaskQueue(const TaskQueue&) = delete;
+  TaskQueue& operator=(const TaskQueue&) = delete;
   ~TaskQueue();
   /// Tasks of equal rank start in the order they were added. Call it before `run`, or from a task.
   void add(uint64_t rank, std::function<void()> task);
@@ -28,7 +30,7 @@ class TaskQueue {
   std::shared_ptr<State> state_;
 };
 
-/// Calls `work` with each index below `count`, starting them in order.
+/// Calls `work` with each index below `count`, starting them in order. In a task, it shares that queue's threads.
 void parallel_for(size_t count, int threads, const std::function<void(size_t)>& work);
 
 }  // namespace support

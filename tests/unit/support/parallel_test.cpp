@@ -1,7 +1,9 @@
 #include "support/parallel.hpp"
 
 #include <atomic>
+#include <chrono>
 #include <stdexcept>
+#include <thread>
 #include <vector>
 #include "support/catch.hpp"
 
@@ -28,4 +30,19 @@ TEST_CASE("a task's exception reaches the caller", "[threads]") {
     if (index == 17) throw std::out_of_range("seventeen");
   };
   CHECK_THROWS_AS(support::parallel_for(100, 2, work), std::out_of_range);
+}
+
+TEST_CASE("a loop in a task gets the queue's idle threads, whichever thread runs that task", "[threads]") {
+  // Each of two pieces of work returns only once the other has started.
+  const auto meet = [](std::atomic<int>& arrived) {
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(20);
+    for (++arrived; arrived < 2 && std::chrono::steady_clock::now() < deadline;) std::this_thread::yield();
+    return arrived == 2;
+  };
+  const size_t looping_task = GENERATE(0, 1);
+  std::atomic<int> in_tasks = 0, in_loop = 0, met = 0;
+  support::parallel_for(2, 2, [&](size_t task) {
+    if (meet(in_tasks) && task == looping_task) support::parallel_for(2, 2, [&](size_t) { met += meet(in_loop); });
+  });
+  CHECK(met == 2);
 }
