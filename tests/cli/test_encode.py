@@ -281,6 +281,17 @@ def test_a_split_image_keeps_its_place(encode, tmp_path):
     assert [part.GetGeoTransform()[3] for part in parts] == pytest.approx([4100000, 4069280, 4038560], abs=1)
 
 
+def test_the_most_segments_that_a_file_holds_decode_as_one_image(encode, tmp_path):
+    pixels = noise((1, 3996, 16), 8)
+    source = save(tmp_path / "a.tif", pixels, system="EPSG:32611")
+    path = encode(source, "--segment-rows", "4", "--profile", "profile1", "--tile", "16x4", "--levels", "1")
+    assert run("nitf-info", path, "--field", "header/NUMI").stdout.strip() == "999"
+    run("nitf-decode", path, tmp_path / "whole.tif")
+    whole = gdal.Open(str(tmp_path / "whole.tif"))
+    assert np.array_equal(whole.ReadAsArray(), pixels[0])
+    assert whole.GetGeoTransform() == pytest.approx(gdal.Open(str(source)).GetGeoTransform())
+
+
 def test_attachments_and_fields(encode, tmp_path):
     (tmp_path / "note.txt").write_text("\ufeffone\ntwo\n", encoding="utf-8")
     (tmp_path / "data").write_text("payload")

@@ -159,6 +159,25 @@ std::unique_ptr<j2k::RasterSource> pull_from(j2k::RasterInfo info, MoreRows more
   return std::make_unique<PulledSource>(std::move(info), std::move(more));
 }
 
+std::unique_ptr<j2k::RasterSource> stream_upsampled(const Image& image, const j2k::Request& request, int threads,
+                                                    j2k::Warnings& warnings) {
+  const j2k::RasterInfo raster = image.describe(request);
+  if (Upsampler::describe(raster) == raster) return image.stream(request, threads, &warnings);
+  const uint64_t slab_rows = uint64_t{512} << request.reduce;
+  j2k::Rect left = request.window.value_or(j2k::Rect{0, 0, image.info().width, image.info().height});
+  return pull_from(Upsampler::describe(raster), [=, &warnings](j2k::RasterSink& sink) mutable {
+    if (left.height == 0) return false;
+    // The last slab takes the remainder too, which alone might reduce to no row.
+    const auto rows = static_cast<uint32_t>(left.height < 2 * slab_rows ? left.height : slab_rows);
+    j2k::Request slab = request;
+    slab.window = {left.x, left.y, left.width, rows};
+    support::append(warnings, image.decode_upsampled(slab, sink, {threads}));
+    left.y += rows;
+    left.height -= rows;
+    return true;
+  });
+}
+
 }  // namespace nitf::image
 
 namespace nitf {

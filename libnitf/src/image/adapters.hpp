@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "j2k/raster.hpp"
+#include "nitf/image.hpp"
 
 namespace nitf::image {
 
@@ -26,5 +27,9 @@ std::unique_ptr<j2k::RasterSink> repeat_samples(j2k::RasterSink& next, uint32_t 
 using MoreRows = std::function<bool(j2k::RasterSink&)>;
 /// Turns a decoder that pushes rows into a source that they can be pulled from.
 std::unique_ptr<j2k::RasterSource> pull_from(j2k::RasterInfo info, MoreRows more);
+
+/// As `Image::stream`, with the samples of `Image::decode_upsampled`. `warnings` must outlive the result.
+std::unique_ptr<j2k::RasterSource> stream_upsampled(const Image& image, const j2k::Request& request, int threads,
+                                                    j2k::Warnings& warnings);
 
 }  // namespace nitf::image

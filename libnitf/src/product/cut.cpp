@@ -1,12 +1,13 @@
 #include "product/cut.hpp"
 
 #include <algorithm>
-#include <bit>
-
 #include <array>
+#include <bit>
 #include <utility>
+
 #include "geo/support_data.hpp"
 #include "image/access.hpp"
+#include "image/adapters.hpp"
 #include "input/scratch_sink.hpp"
 #include "j2k/encode.hpp"
 #include "j2k/inspect.hpp"
@@ -182,8 +183,8 @@ void Cut::fill_absent_tiles() {
 
 /// A rate of 0 is lossless.
 void Cut::compress_again(double rate) {
-  Pixels pixels = pixels_of(job_).stream(options_.request, job_.execution.threads, &job_.result.warnings);
-  pixels = with_uniform_bands(pixels);
+  const Pixels pixels = with_uniform_bands(
+      image::stream_upsampled(pixels_of(job_), options_.request, job_.execution.threads, job_.result.warnings));
   j2k::EncodeOptions coding{.profile = options_.profile.value_or(Profile::npje), .lossless = rate == 0};
   if (rate > 0) coding.rate = options_.rate > 0 ? options_.rate : rate;
   coding.main.colour_transform = info().colour_transform && options_.request.bands.empty();

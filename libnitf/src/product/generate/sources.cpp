@@ -81,8 +81,12 @@ class Upsampled final : public View {
     for (size_t band = 0; band < strip.size(); ++band) {
       const j2k::BandInfo& from = input_->info().bands[band];
       for (uint32_t row = 0; row < strip[band].count; ++row) {
-        const uint8_t* in = row_of(band, std::min((strip[band].first + row) / from.dy, from.height - 1));
         uint8_t* out = strip[band].data + row * strip[band].stride;
+        if (from.width == 0 || from.height == 0) {  // A tiny image may lie between a band's samples.
+          std::memset(out, 0, info_.width * size_);
+          continue;
+        }
+        const uint8_t* in = row_of(band, std::min((strip[band].first + row) / from.dy, from.height - 1));
         for (size_t x = 0; x < info_.width; ++x) {
           std::memcpy(out + x * size_, in + std::min<size_t>(x / from.dx, from.width - 1) * size_, size_);
         }
@@ -107,7 +111,7 @@ class Upsampled final : public View {
     Held& held = held_[band];
     const j2k::BandInfo& from = input_->info().bands[band];
     const uint32_t next = held.end, kept = std::min(next, 1U);
-    if (kept) std::memmove(held.bytes.data(), row_of(band, next - 1), row_bytes(band));
+    if (kept && from.width > 0) std::memmove(held.bytes.data(), row_of(band, next - 1), row_bytes(band));
     held.first = next - kept;
     held.end = std::min((to.first + to.count - 1) / from.dy + 1, from.height);
     held.bytes.resize((held.end - held.first) * row_bytes(band));
