@@ -119,9 +119,36 @@ def test_subsampled_bands_are_repeated_in_their_own_places(window, tmp_path):
     run("nitf-repack", tmp_path / "a.j2k", tmp_path / "chip.j2k", "--window", f"{x},{y},{w},{h}", "--for", "gdal")
     assert np.array_equal(gdal.Open(str(tmp_path / "chip.j2k")).ReadAsArray(), full[:, y:y + h, x:x + w])
     # In the second window, two bands have no sample.
-    run("nitf-repack", tmp_path / "a.j2k", tmp_path / "plain.j2k", "--window", f"{x},{y},{w},{h}")
+    plain = run("nitf-repack", tmp_path / "a.j2k", tmp_path / "plain.j2k", "--window", f"{x},{y},{w},{h}")
+    assert ("left empty" in plain.stderr) == (w == 1)
     run("nitf-encode", tmp_path / "plain.j2k", tmp_path / "again.j2k", "--for", "gdal")
     assert np.array_equal(gdal.Open(str(tmp_path / "again.j2k")).ReadAsArray()[0], full[0, y:y + h, x:x + w])
+
+
+@pytest.mark.parametrize("window", ["300,200,3,9", "301,203,24,20", "7,5,2,400"])
+def test_a_small_lossy_chip_keeps_its_pixels(window, sources, tmp_path):
+    run("nitf-encode", sources[0], lossy := tmp_path / "lossy.ntf", "--rate", 2)
+    run("nitf-repack", lossy, tmp_path / "chip.ntf", "--window", window, "--for", "gdal")
+    expected = decoded(lossy, tmp_path, "--window", window)[0].astype(int)
+    assert np.abs(gdal.Open(str(tmp_path / "chip.ntf")).ReadAsArray() - expected).max() <= 4
+    # A rate that the headers use up is no secret.
+    run("nitf-decode", lossy, tmp_path / "small.tif", "--window", window)
+    assert "no room for the pixels" in run("nitf-encode", tmp_path / "small.tif", tmp_path / "a.ntf", "--rate", 1).stderr
+
+
+@pytest.mark.parametrize("tool", ["nitf-repack", "nitf-encode"])
+def test_signed_bytes_keep_their_negative_values(tool, tmp_path):
+    pixels = noise((1, 40, 50), 8).astype(np.uint8).view(np.int8)
+    pixels.tofile(tmp_path / "a.raw")
+    assert "--for gdal" in run("nitf-encode", tmp_path / "a.raw", tmp_path / "a.ntf", "--raw", "50x40x1:i8").stderr
+    run(tool, tmp_path / "a.ntf", tmp_path / "b.ntf", "--for", "gdal")
+    assert np.array_equal(gdal.Open(str(tmp_path / "b.ntf")).ReadAsArray(), pixels[0])
+
+
+def test_tiles_of_an_odd_size_are_reduced(sources, tmp_path):
+    run("nitf-encode", sources[0], odd := tmp_path / "odd.ntf", "--profile", "profile1", "--tile", 333)
+    run("nitf-repack", odd, tmp_path / "half.ntf", "--reduce", 1, "--for", "gdal")
+    assert np.array_equal(gdal.Open(str(tmp_path / "half.ntf")).ReadAsArray(), decoded(odd, tmp_path, "--reduce", 1)[0])
 
 
 def test_palettes_are_picked_not_filtered(data, tmp_path):

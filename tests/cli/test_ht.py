@@ -200,3 +200,8 @@ def test_a_false_cap_is_found(tmp_path):
     stream[stream.index(b"\xff\x50") + 9] &= ~0x20  # "only reversible transforms"
     (tmp_path / "a.j2k").write_bytes(stream)
     assert "ht-capabilities" in rules(tmp_path / "a.j2k", status=1)
+
+
+def test_cap_admits_the_order_that_a_rebuilt_tile_brings(data, tmp_path):
+    run("nitf-repack", data / "htj2k/ds0_ht_13_b11.j2k", tmp_path / "a.j2k", "--precincts", "64x64")
+    assert "ht-capabilities" not in run("nitf-validate", tmp_path / "a.j2k").stdout

@@ -36,8 +36,8 @@ EncodeResult encode(RasterSource& source, const EncodeOptions& options, Sink& si
   if (target > 0 && achieved > target * kTolerance) {
     support::warn(
         result.plan.warnings,
-        "headers bring the rate to {:.4g} bits a pixel a band, over the {} asked for; use fewer layers, tiles "
-        "or precincts",
+        "headers bring the rate to {:.4g} bits a pixel a band, over the {} asked for, and leave little or no room for "
+        "the pixels; use a higher rate, or fewer layers, tiles or precincts",
         achieved, target);
   }
   return result;

@@ -194,6 +194,9 @@ void settle_capabilities(RepackPlan& plan) {
     needs.magnitude_bits =
         std::min(needs.magnitude_bits, declared->magnitude_bits + (declared->irreversible ? plan.selection.reduce : 0));
   }
+  // A tile with new packets overrules the main header's POC with its own.
+  const auto is_copied = [](const TilePlan& tile) { return tile.method == TilePlan::Method::copy; };
+  needs.heterogeneous |= !plan.header.poc.empty() && !std::ranges::all_of(plan.tiles, is_copied);
   if (!plan.coder && declared) needs.include(*declared);
   declare_ht_capabilities(plan.header, needs);
 }

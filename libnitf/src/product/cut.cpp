@@ -16,6 +16,7 @@
 #include "product/generate/sources.hpp"
 #include "product/keep.hpp"
 #include "security/remarks.hpp"
+#include "support/checked.hpp"
 #include "support/fail.hpp"
 
 namespace nitf::product {
@@ -27,6 +28,9 @@ using j2k::Rect;
 
 /// Lossy pixels that are compressed again on another grid need more bytes to lose little.
 constexpr double kRoomToCompressAgain = 1.5;
+/// The most that a main header takes, and likewise the empty packets and pointers of one band of a tile. In a small
+/// chip they would leave no room for the pixels.
+constexpr uint64_t kHeaderBytes = 512;
 /// In pixels. A larger image is better in tiles, since GDAL decodes a whole block at once.
 constexpr uint64_t kLargestGdalBlock = uint64_t{8192} * 8192;
 
@@ -94,6 +98,11 @@ Cut::Cut(const Job& job) : job_(job), original_(codestream_of(job)), image_(orig
   options_.request.window = job.piece.window;
   const j2k::RasterInfo raster = pixels_of(job).describe(options_.request);
   sampling_ = sampling_of_bands(job, info());
+  for (size_t band = 0; !given.for_gdal && band < raster.bands.size(); ++band) {
+    if (raster.bands[band].width == 0 || raster.bands[band].height == 0)
+      support::warn(job.result.warnings,
+                    "the window lies between the samples of a subsampled band, which is left empty");
+  }
   require_whole_tiles();
   keep_boxes();
   if (given.keep) {
@@ -121,7 +130,15 @@ void Cut::fit_to_gdal(const j2k::RasterInfo& raster) {
     DiscardingSink nowhere;
     return j2k::repack(image_, options_, nowhere, {job_.execution.threads});
   };
-  j2k::RepackResult trial = try_repack();
+  j2k::RepackResult trial;
+  try {
+    trial = try_repack();
+  } catch (const j2k::Error& error) {
+    // Tiles of an odd size cannot shrink. On the old grid the trial still tells the rate to compress at.
+    if (error.kind() != ErrorKind::request || options_.request.reduce == 0) throw;
+    options_.grid = j2k::Grid::keep;
+    trial = try_repack();
+  }
   if (is_one_large_tile(trial.info) && uint64_t{raster.width} * raster.height <= kLargestGdalBlock &&
       info().tiles_across * info().tiles_down == 1) {
     widen_tile();
@@ -131,7 +148,10 @@ void Cut::fit_to_gdal(const j2k::RasterInfo& raster) {
   const double samples = 1.0 * raster.width * raster.height * static_cast<double>(raster.bands.size());
   const bool is_exact =
       (info().reversible && trial.layers == info().layers) || raster.bands[0].bits > kDeepestLossyForGdal;
-  compress_again(is_exact ? 0 : kRoomToCompressAgain * 8 * static_cast<double>(trial.bytes) / samples);
+  const uint64_t tiles =
+      support::ceil_div(raster.width, kGdalBlockSide) * support::ceil_div(raster.height, kGdalBlockSide);
+  const auto headers = static_cast<double>(kHeaderBytes * (1 + tiles * raster.bands.size()));
+  compress_again(is_exact ? 0 : 8 * (kRoomToCompressAgain * static_cast<double>(trial.bytes) + headers) / samples);
 }
 
 /// A tile that is wider than its image holds the same packets, and GDAL reads it as one block.
@@ -195,7 +215,7 @@ void Cut::compress_again(double rate) {
     if (marking.restricts()) coding.main.comments.push_back({comment});
   }
   ScratchSink scratch;
-  j2k::encode(*pixels, coding, scratch, job_.execution);
+  support::append(job_.result.warnings, j2k::encode(*pixels, coding, scratch, job_.execution).plan.warnings);
   image_ = j2k::Image(scratch.source(), {.limits = job_.input.limits()});
   compressed_again_ = true;
   options_.request = {};

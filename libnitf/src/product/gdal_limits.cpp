@@ -15,6 +15,8 @@ std::string gdal_obstacle(const j2k::ImageInfo& codestream) {
   const int deepest = codestream.reversible ? kDeepestForGdal : kDeepestLossyForGdal;
   if (any_band([&](const j2k::Component& band) { return band.bits > deepest; }))
     return fmt::format("its samples have more than {} bits", deepest);
+  if (any_band([](const j2k::Component& band) { return band.is_signed && band.bits < kShallowestSignedForGdal; }))
+    return "its samples are signed bytes, whose negative values GDAL takes for 0";
   if (any_band([](const j2k::Component& band) { return band.dx != 1 || band.dy != 1; }))
     return "its samples are spaced by XRsiz and YRsiz";
   if (any_band(

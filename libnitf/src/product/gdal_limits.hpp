@@ -10,6 +10,8 @@ namespace nitf::product {
 
 /// OpenJPEG's blocks have at most 30 bit-planes, and its irreversible wavelet works in floats.
 constexpr int kDeepestForGdal = 28, kDeepestLossyForGdal = 24;
+/// It reads shallower samples as unsigned bytes.
+constexpr int kShallowestSignedForGdal = 9;
 
 std::string gdal_obstacle(const j2k::ImageInfo& codestream);
 

@@ -300,6 +300,10 @@ Producer Compression::producer(const Part& part, Workshop& workshop) const {
     write_mask({part.plan});
     const j2k::EncodeResult result = j2k::encode(*pixels, part.coding, sink, execution);
     write_mask(result);
+    for (const j2k::Warning& warning : result.plan.warnings) {
+      if (std::ranges::count(workshop.result.warnings, warning.message, &j2k::Warning::message) == 0)
+        workshop.result.warnings.push_back(warning);
+    }
     if (static_cast<double>(sink.size()) > kLongestSegment) {
       fail(ErrorKind::request, "the image takes {} bytes, too many for one segment; split it with --segment-rows",
            sink.size());

@@ -5,6 +5,7 @@
 
 #include "j2k/detail/sample_type.hpp"
 #include "nitf/image.hpp"
+#include "product/gdal_limits.hpp"
 #include "support/checked.hpp"
 
 namespace nitf::product {
@@ -32,6 +33,25 @@ class Slice final : public View {
 
  private:
   uint32_t top_;
+};
+
+/// Signed bytes as 16-bit samples.
+class Widened final : public View {
+ public:
+  using View::View;
+
+  void read(std::span<const Destination> strip) override {
+    input_->read(strip);
+    for (const Destination& rows : strip) {
+      for (uint32_t row = 0; row < rows.count; ++row) {
+        uint8_t* const data = rows.data + row * rows.stride;
+        for (size_t x = info_.width; x-- > 0;) {  // From the end, since it is done in place.
+          const auto sample = static_cast<int16_t>(data[x] < 128 ? data[x] : data[x] - 256);
+          std::memcpy(data + x * sizeof sample, &sample, sizeof sample);
+        }
+      }
+    }
+  }
 };
 
 class PaletteLookUp final : public View {
@@ -184,13 +204,15 @@ Pixels with_uniform_bands(Pixels pixels) {
   if (Upsampler::describe(pixels->info()) != pixels->info()) pixels = std::make_shared<Upsampled>(pixels);
   j2k::RasterInfo info = pixels->info();
   const bool any_signed = std::ranges::any_of(info.bands, &j2k::BandInfo::is_signed);
-  int bits = 1;
+  int bits = any_signed ? kShallowestSignedForGdal : 1;
   for (const j2k::BandInfo& band : info.bands) bits = std::max(bits, band.bits + (any_signed && !band.is_signed));
   for (j2k::BandInfo& band : info.bands) {
     band.bits = bits;
     band.is_signed = any_signed;
   }
-  return std::make_shared<Slice>(std::move(pixels), std::move(info), 0);
+  if (info.type != j2k::SampleType::i8) return std::make_shared<Slice>(std::move(pixels), std::move(info), 0);
+  info.type = j2k::SampleType::i16;
+  return std::make_shared<Widened>(std::move(pixels), std::move(info));
 }
 
 }  // namespace nitf::product

@@ -23,7 +23,7 @@ Pixels with_depth(Pixels pixels, std::optional<int> bits);
 /// One band for each column of the palette, looked up from the only band of `pixels`.
 Pixels with_palette_applied(Pixels pixels, std::span<const j2k::PaletteColumn> palette);
 
-/// All bands at the full size and with one depth.
+/// All bands at the full size, and with one depth that GDAL reads.
 Pixels with_uniform_bands(Pixels pixels);
 /// Repeats the samples of subsampled bands if `coding` cannot take them as they are.
 Pixels with_codable_sampling(Pixels pixels, const j2k::EncodeOptions& coding, j2k::Warnings& warnings);
