@@ -6,7 +6,8 @@ cd "$(dirname "$0")/.."
 
 [ ! -x "${CONDA_PREFIX:-/nonexistent}/bin/c++" ] || NITFKIT_CONDA=$CONDA_PREFIX
 scripts/setup.sh build gdal test
-cmake --preset checked >/dev/null
+# A compiler's new warning must not stop a user.
+cmake --preset checked "-DNITFKIT_WERROR=${CI:-false}" >/dev/null
 scripts/build.sh all
 ctest --test-dir build --output-on-failure --parallel "$(nproc)"
 "${NITFKIT_CONDA:-/usr}/bin/python3" -m pytest -q -rs -n auto --dist loadfile tests "$@"

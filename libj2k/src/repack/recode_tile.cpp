@@ -153,7 +153,8 @@ RecodeBudget recode_budget(const RepackPlan& plan, uint32_t tile) {
     budget.layers.push_back(int64_t(total));
   }
   if (plan.coder && !budget.layers.empty())
-    budget.layers = {int64_t(total * (plan.coder == BlockCoder::high_throughput ? kHighThroughputAllowance : 1))};
+    budget.layers.assign(1,
+                         int64_t(total * (plan.coder == BlockCoder::high_throughput ? kHighThroughputAllowance : 1)));
   if (!budget.layers.empty()) budget.layers.back() += kSliverBytes * bands.size();
   return budget;
 }

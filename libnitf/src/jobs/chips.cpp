@@ -156,9 +156,7 @@ size_t ChipFolder::finish() {
   }
   std::error_code ignored;
   if (failures == chips_.size() && made_folder_) std::filesystem::remove(folder_, ignored);
-  if (failures > 0)
-    session_.warn(
-        fmt::format("{} of {} chip{} were not written", failures, chips_.size(), chips_.size() == 1 ? "" : "s"));
+  if (failures > 0) session_.warn(fmt::format("{} of {} chips could not be written", failures, chips_.size()));
   session_.report(warnings_);
   session_.report(notes_);
   if (failures < chips_.size() && (session_.has("every") || dataset_.description().location)) write_index();
