@@ -1,4 +1,5 @@
 """Inputs for the repacking tests, and readings of the outputs that use none of our code."""
+import re
 import xml.etree.ElementTree as ElementTree
 from types import SimpleNamespace
 
@@ -120,6 +121,8 @@ def fields(path, index=0):
     at = 373 + (60 if subheader[371] != " " else 0) + 80 * int(subheader[372 if subheader[371] == " " else 432])
     compression, rate = subheader[at:at + 2], subheader[at + 2:at + 6]
     plain = subheader[:at] + "NC" + subheader[at + (2 if compression[0] == "N" else 6):]
+    # Newer GDALs refuse uncompressed samples of 11 bits.
+    plain = re.sub(r"(0[BPRS]\d{16})11(\d{6}[-\d]{10})", r"\g<1>16\2", plain, count=1)
     dataset = gdal.Open(str(assemble(path.parent / "headers.ntf", ("image", plain, b"\0"))))
     values = {name.removeprefix("NITF_"): value for name, value in dataset.GetMetadata().items()}
     values.update(dataset.GetMetadata("TRE"), IC=compression, COMRAT=rate, CLEVEL=found.header[9:11].decode())

@@ -228,8 +228,9 @@ def test_a_file_objects_own_exception_passes(path):
 
 
 def test_damage_is_a_warning_at_the_callers_line(path):
-    with pytest.warns(nitfkit.DamageWarning) as caught:
+    with pytest.warns(nitfkit.NitfWarning) as caught:
         assert nitfkit.open(path.read_bytes()[:20000]).images[0].read().shape == PIXELS.shape
+    assert nitfkit.DamageWarning in {warning.category for warning in caught}
     assert {warning.filename for warning in caught} == {__file__}
     with warnings.catch_warnings(), pytest.raises(nitfkit.DamageWarning):
         warnings.simplefilter("error", nitfkit.DamageWarning)

@@ -61,7 +61,8 @@ def test_every_option_of_the_tools_and_floats():
                                                     PIXELS)
     reals = np.random.default_rng(1).normal(size=(1, 20, 30)).astype("f4")
     with pytest.warns(nitfkit.NitfWarning, match="Part 2"):
-        assert np.array_equal(nitfkit.open(nitfkit.encode(reals)).image.read(), reals)
+        coded = nitfkit.encode(reals)
+    assert np.array_equal(nitfkit.open(coded).image.read(), reals)
 
 
 def read_in_child(image, queue):

@@ -266,9 +266,10 @@ void compare_with_subheader(const Pixels& pixels, const Header& subheader, j2k::
   const bool is_signed =
       std::any_of(info.components.begin(), info.components.end(), [](auto& c) { return c.is_signed; });
   const std::string kind = subheader.text("PVTYPE");
-  if (is_signed != (kind == "SI") || kind == "R" || kind == "C" || (kind == "B" && deepest->bits > 1))
-    differences +=
-        fmt::format("{}PVTYPE is {}, not {}", differences.empty() ? "" : "; ", kind, is_signed ? "SI" : "INT");
+  const std::string_view integer_kind = is_signed ? "SI" : "INT";
+  const std::string_view coded_kind = info.type == j2k::SampleType::f32 ? "R" : integer_kind;
+  if (kind != coded_kind && !(coded_kind == "INT" && kind == "B" && deepest->bits == 1))
+    differences += fmt::format("{}PVTYPE is {}, not {}", differences.empty() ? "" : "; ", kind, coded_kind);
   if (!differences.empty()) {
     support::warn(warnings, "{}: the subheader disagrees with the codestream at byte {}, which is believed: {}",
                   pixels.storage.name, pixels.storage.data->origin() + info.codestream.offset, differences);

@@ -3,6 +3,7 @@
 #include <sys/eventfd.h>
 
 #include <algorithm>
+#include <iterator>
 
 #include "input/interruption.hpp"
 #include "input/settings.hpp"
@@ -210,7 +211,7 @@ void Client::accept(Job job, Response response) {
   if (job.received.empty())
     job.received = std::move(response.body);
   else
-    job.received.insert(job.received.end(), response.body.begin(), response.body.end());
+    std::ranges::copy(response.body, std::back_inserter(job.received));
   if (job.received.size() == asked.length) return complete_.push_back({asked.offset, std::move(job.received)});
   waiting_.push_front({.ranges = job.ranges, .received = std::move(job.received)});
 }
