@@ -133,7 +133,8 @@ def test_a_small_lossy_chip_keeps_its_pixels(window, sources, tmp_path):
     assert np.abs(gdal.Open(str(tmp_path / "chip.ntf")).ReadAsArray() - expected).max() <= 4
     # A rate that the headers use up is no secret.
     run("nitf-decode", lossy, tmp_path / "small.tif", "--window", window)
-    assert "no room for the pixels" in run("nitf-encode", tmp_path / "small.tif", tmp_path / "a.ntf", "--rate", 1).stderr
+    starved = run("nitf-encode", tmp_path / "small.tif", tmp_path / "a.ntf", "--rate", 1)
+    assert "no room for the pixels" in starved.stderr
 
 
 @pytest.mark.parametrize("tool", ["nitf-repack", "nitf-encode"])

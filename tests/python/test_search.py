@@ -33,6 +33,17 @@ def library(tmp_path):
     return tmp_path / "library"
 
 
+def test_a_footprint_follows_the_bow_of_a_long_side(tmp_path):
+    # 400 km of a polar stereographic map. In degrees, its near side bulges far towards the pole.
+    coded = nitfkit.encode(scene(64, 64), format="jp2", map=(3413, (-2e5, 6250, 0, -5e5, 0, -6250)))
+    lon, lat = nitfkit.open(coded).image.pixel_to_ground(32, 1)
+    assert lat > max(corner[1] for corner in nitfkit.open(coded).image.footprint) + 0.2
+    deliver(tmp_path / "in", {"arctic": coded})
+    ingest(tmp_path / "in", tmp_path / "library")
+    assert len(found(tmp_path / "library", f"--lonlat={lon},{lat},{lon + 0.001},{lat + 0.001}")) == 1
+    assert not found(tmp_path / "library", f"--lonlat={lon},{lat + 0.2},{lon + 0.001},{lat + 0.201}")
+
+
 def found(library, *options):
     lines = run("nitf-search", library, "--json", *options).stdout.splitlines()
     return sorted(json.loads(line)["properties"]["title"] for line in lines)

@@ -1,4 +1,5 @@
 """GeoJSON footprints (RFC 7946): anticlockwise, and cut at the antimeridian."""
+import math
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
@@ -45,8 +46,20 @@ def clip(ring: Ring, meridian: float, side: int) -> Ring:
     return kept
 
 
+def outline(corners: Sequence[Point], sides: Sequence[Sequence[Point]]) -> Ring:
+    """The corners, and the points along each side that bow away from it by over a thousandth of its length."""
+    ring = []
+    for (start, (lon, lat)), side in zip(edges(corners), sides):
+        end = start[0] + wrapped(lon - start[0]), lat
+        least = math.dist(start, end) ** 2 / 1000
+        ring.append(start)
+        if least > 0:
+            ring += [(x, y) for x, y in side if abs(turn(start, end, (start[0] + wrapped(x - start[0]), y))) > least]
+    return ring
+
+
 def pieces(corners: Sequence[Point], centre: float) -> list[Ring]:
-    """One image's footprint. Its corners alone do not say which way round the globe it lies; its centre does."""
+    """One image's footprint. Its outline alone does not say which way round the globe it lies; its centre does."""
     corners = [(lon, max(-90, min(90, lat))) for lon, lat in corners]
     if abs(sum(wrapped(b[0] - a[0]) for a, b in edges(corners))) > 180 and min(abs(lat) for _, lat in corners) > 45:
         # It surrounds a pole.

@@ -80,23 +80,32 @@ def main_image(file: nitfkit.File) -> nitfkit.Image | None:
     return max(images, key=lambda image: math.prod(extent(file, image)[:2])) if images else None
 
 
+def points_between(image: nitfkit.Image, start: footprint.Point, end: footprint.Point, ground: Json) -> footprint.Ring:
+    """The places of some pixels on a straight line, without its ends."""
+    x, y = ([first + (last - first) * step / 8 for step in range(1, 8)] for first, last in zip(start, end))
+    return [(float(lon), float(lat)) for lon, lat in zip(*image.pixel_to_ground(x, y, **ground))]
+
+
 def rings(file: nitfkit.File, ground: Json, warnings: list[nitfkit.NitfWarning]) -> Iterator[footprint.Ring]:
     """`ground` has the keywords of `pixel_to_ground` for the ground's height."""
     for image in whole_images(file):
         if not (corners := image.footprint):
             continue
         width, height, _ = extent(file, image)
+        pixels = (0, 0), (width, 0), (width, height), (0, height)
+        heights = {}
         if any(value is not None for value in ground.values()):
-            pixels = (0, 0), (width, 0), (width, height), (0, height)
             on_ground = [image.pixel_to_ground(x, y, **ground) for x, y in pixels]
             if all(math.isfinite(value) for corner in on_ground for value in corner):
-                corners = on_ground
+                corners, heights = on_ground, ground
             else:
                 warnings.append(nitfkit.NitfWarning("the terrain model has no height at a corner of the image, so its "
                                                     "footprint is at the sensor model's usual height"))
         centre = image.pixel_to_ground(width / 2, height / 2)[0]
         if all(math.isfinite(value) for corner in corners for value in corner):
-            yield from footprint.pieces(corners, centre if math.isfinite(centre) else corners[0][0])
+            sides = [points_between(image, start, end, heights) for start, end in footprint.edges(pixels)]
+            yield from footprint.pieces(footprint.outline(corners, sides),
+                                        centre if math.isfinite(centre) else corners[0][0])
 
 
 def when(file: nitfkit.File, image: nitfkit.Image | None) -> Json:
