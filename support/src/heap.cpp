@@ -2,8 +2,10 @@
 
 #include <malloc.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 
 #include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <cstdlib>
 #include <memory>
@@ -15,9 +17,24 @@ namespace {
 constexpr size_t kAdvised = size_t{30} << 20;  // just under the most that glibc takes from a heap
 constexpr int kKept = 32 << 20;
 
+/// Clearing a huge page takes a twentieth of this, and faulting in as many small ones takes a little less.
+constexpr std::chrono::microseconds kSlowFault{1500};
+
 std::atomic<bool> wanted = false;
 
 }  // namespace
+
+void fault_in_huge_pages(uint8_t* fresh, size_t size, size_t reserved) {
+  for (size_t at = -reinterpret_cast<uintptr_t>(fresh) % kHugePage; at < size && at + kHugePage <= reserved;
+       at += kHugePage) {
+    const auto before = std::chrono::steady_clock::now();
+    *static_cast<volatile uint8_t*>(fresh + at) = 0;
+    if (std::chrono::steady_clock::now() - before < kSlowFault) continue;
+    madvise(fresh + at + kHugePage, reserved - at - kHugePage, MADV_NOHUGEPAGE);
+    if (wanted) prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
+    return;
+  }
+}
 
 void use_huge_heap() {
 #ifdef __GLIBC__

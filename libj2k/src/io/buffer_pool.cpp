@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "support/checked.hpp"
+#include "support/heap.hpp"
 
 namespace j2k {
 namespace {
@@ -54,6 +55,7 @@ uint8_t* BufferPool::carve(size_t size) {
     next_ = slab.data();
     left_ = slab.size();
   }
+  support::fault_in_huge_pages(next_, size, left_);
   left_ -= size;
   next_ += size;
   return next_ - size;

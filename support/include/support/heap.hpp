@@ -3,10 +3,16 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 namespace support {
 
 constexpr size_t kHugePage = size_t{2} << 20;
+
+/// Touches `size` unused bytes of a `Buffer` that goes on for `reserved`. A virtual machine may give its free huge
+/// pages back to its host, and then each costs more than small pages do. After a slow one the rest of the buffer gets
+/// small pages, and with `use_huge_heap` so does the whole process.
+void fault_in_huge_pages(uint8_t* fresh, size_t size, size_t reserved);
 
 /// It changes malloc for the whole process, so a program may call it and a library must not.
 void use_huge_heap();
