@@ -70,8 +70,9 @@ std::optional<std::string> level_in_banner(std::string_view text) {
     std::optional<std::string> letter = take_level(rest);
     if (!letter || letter->empty()) continue;
     const std::string_view before = support::trim(text.substr(0, at));
-    const bool leads = std::ranges::none_of(before, support::is_alnum) || before.ends_with(':') ||
-                       before.ends_with("NATO") || before.ends_with("COSMIC");
+    const std::string_view after_label = before.substr(before.rfind(':') + 1);  // All of it, if there is no label.
+    const bool leads =
+        std::ranges::none_of(after_label, support::is_alnum) || before.ends_with("NATO") || before.ends_with("COSMIC");
     const bool has_controls = rest.starts_with("//");
     if (has_controls || (leads && (*letter != "U" || rest.starts_with(" (") || rest.starts_with(';')))) return letter;
   }
@@ -192,7 +193,8 @@ std::optional<Marking> Marking::parse(std::string_view text) {
   marking = {};
   if (add_part(text) && marking.to_string() == text && parts.size() == 1) return marking;
 
-  std::optional<std::string> highest = text.starts_with(kUnknownLevel) ? std::optional<std::string>("?") : std::nullopt;
+  std::optional<std::string> highest;
+  if (text.find(kUnknownLevel) != std::string_view::npos) highest = "?";
   for (const std::string_view part : parts) {
     std::optional<std::string> letter = level_in_banner(part);
     if (letter && (!highest || classification_of(*letter) > classification_of(*highest))) highest = letter;
