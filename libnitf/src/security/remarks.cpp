@@ -51,7 +51,9 @@ std::string sentence(const Marking& image, const Marking& file) {
 }
 
 void read_remark(std::string_view remark, Marking& image, Marking& file) {
-  const std::string text = to_utf8(remark);
+  std::string text = to_utf8(remark);
+  std::ranges::replace_if(
+      text, [](char c) { return c != '\n' && support::is_control(c); }, ' ');
   for (const std::string_view line : support::split(text, '\n')) {
     // What the fields already say exactly is not read again from prose, where odd values could be cut otherwise.
     if (trim(support::trim(line)) != sentence(image, file)) read_line(trim(support::trim(line)), image, file);
