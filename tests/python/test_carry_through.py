@@ -153,6 +153,15 @@ def test_secret_is_carried_or_must_be_restated(data, tmp_path, name):
         assert "SECRET" in (result.stderr if result.returncode else marking_of(tmp_path / f"{tool}.ntf"))
 
 
+@pytest.mark.parametrize("remark", ["SECRET; ISREL USA + SECRET; FSREL GBR", "*SECRET* see File: 12",
+                                    "SECRET//NOFORN Image: UNCLASSIFIED. File: UNCLASSIFIED."])
+def test_a_marking_in_an_odd_remark_is_carried(tmp_path, remark):
+    source = save(tmp_path / "a.tif", scene(20, 20),
+                  prepare=lambda memory: memory.SetMetadataItem("TIFFTAG_IMAGEDESCRIPTION", remark))
+    run("nitf-encode", source, tmp_path / "a.j2k")
+    assert "SECRET" in marking_of(source) and "SECRET" in marking_of(tmp_path / "a.j2k")
+
+
 def test_a_banner_must_be_restated(tmp_path):
     source = save(tmp_path / "a.tif", scene(20, 20),
                   prepare=lambda memory: memory.SetMetadataItem("TIFFTAG_IMAGEDESCRIPTION", "SECRET//NOFORN"))

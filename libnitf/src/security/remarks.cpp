@@ -21,7 +21,9 @@ bool read_sentence(std::string_view line, Marking& image, Marking& file) {
   of_file.remove_suffix(1);
   const std::optional<Marking> file_marking = Marking::parse(of_file);
   if (!file_marking) return false;
-  file = file.merged(*file_marking);
+  // Someone may have put a banner before it.
+  const Marking banner = Marking::parse(line.substr(0, start)).value_or(Marking());
+  file = file.merged(*file_marking).merged(banner);
   if (start == file_start) return true;
 
   std::string_view of_segments = line.substr(start, file_start - start);
@@ -37,8 +39,10 @@ void read_line(std::string_view line, Marking& image, Marking& file) {
   const std::optional<Marking> marking = Marking::parse(line);
   if (!marking) return;
   // The names of its fields tell which header it came from.
-  if (line.find("; IS") == std::string_view::npos) file = file.merged(*marking);
-  if (line.find("; FS") == std::string_view::npos) image = image.merged(*marking);
+  const bool names_image = line.find("; IS") != std::string_view::npos;
+  const bool names_file = line.find("; FS") != std::string_view::npos;
+  if (names_file || !names_image) file = file.merged(*marking);
+  if (names_image || !names_file) image = image.merged(*marking);
 }
 
 }  // namespace
