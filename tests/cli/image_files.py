@@ -120,3 +120,12 @@ def decoded(source, folder, *options, status=0):
         source = folder / "in.ntf"
     run("nitf-decode", source, folder / "out.tif", "--overwrite", *options, status=status)
     return gdal_pixels(folder / "out.tif")
+
+
+def subsampled(path, height):
+    """Writes a codestream 24 wide whose bands are sampled 1x1, 2x2 and 1x4. Returns them, and them at full size."""
+    planes = [noise((height, 24), 8), noise((height // 2, 12), 8, seed=2), noise((height // 4, 24), 8, seed=3)]
+    (raw := path.with_suffix(".raw")).write_bytes(b"".join(plane.tobytes() for plane in planes))
+    run("opj_compress", "-i", raw, "-o", path, "-F", f"24,{height},3,8,u@1x1:2x2:1x4", "-n", 2, "-mct", 0)
+    full = [np.kron(plane, np.ones((height // len(plane), 24 // len(plane[0])), int)) for plane in planes]
+    return planes, np.array(full)

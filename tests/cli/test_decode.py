@@ -6,7 +6,7 @@ import pytest
 from osgeo import gdal
 
 from harness import BUILD, run
-from image_files import decoded, gdal_pixels, gdal_write, masked, nitf, noise
+from image_files import decoded, gdal_pixels, gdal_write, masked, nitf, noise, subsampled
 
 WIDTH, HEIGHT = 200, 150
 
@@ -79,11 +79,7 @@ def test_samples_deeper_than_abpp_are_kept_whole(tmp_path):
 
 @pytest.mark.parametrize("window", [(0, 0, 23, 19), (3, 5, 16, 11), (5, 1, 1, 1)])
 def test_subsampled_bands_are_repeated_except_in_pgx(window, tmp_path):
-    planes = [noise((20, 24), 8), noise((10, 12), 8, seed=2), noise((5, 24), 8, seed=3)]
-    (tmp_path / "a.raw").write_bytes(b"".join(plane.tobytes() for plane in planes))
-    run("opj_compress", "-i", tmp_path / "a.raw", "-o", tmp_path / "a.j2k", "-F", "24,20,3,8,u@1x1:2x2:1x4", "-n", 2,
-        "-mct", 0)
-    full = np.array([np.kron(plane, np.ones((20 // len(plane), 24 // len(plane[0])), int)) for plane in planes])
+    planes, full = subsampled(tmp_path / "a.j2k", 20)
     x, y, w, h = window
     ours = decoded(tmp_path / "a.j2k", tmp_path, "--window", f"{x},{y},{w},{h}")
     assert np.array_equal(ours, full[:, y:y + h, x:x + w])

@@ -8,7 +8,7 @@ from osgeo import gdal
 
 from container_files import info
 from harness import conda_environment, run
-from image_files import decoded, noise
+from image_files import decoded, noise, subsampled
 from places import TOLERANCE, error, save
 from repack_files import scene
 
@@ -110,11 +110,7 @@ def test_the_manual_s_chip_in_a_newer_gdal(sources, tmp_path):
 
 @pytest.mark.parametrize("window", [(3, 5, 16, 1290), (5, 1, 1, 1)])
 def test_subsampled_bands_are_repeated_in_their_own_places(window, tmp_path):
-    planes = [noise((1300, 24), 8), noise((650, 12), 8, seed=2), noise((325, 24), 8, seed=3)]
-    (tmp_path / "a.raw").write_bytes(b"".join(plane.tobytes() for plane in planes))
-    run("opj_compress", "-i", tmp_path / "a.raw", "-o", tmp_path / "a.j2k", "-F", "24,1300,3,8,u@1x1:2x2:1x4", "-n", 2,
-        "-mct", 0)
-    full = np.array([np.kron(plane, np.ones((1300 // len(plane), 24 // len(plane[0])), int)) for plane in planes])
+    _, full = subsampled(tmp_path / "a.j2k", 1300)
     x, y, w, h = window
     run("nitf-repack", tmp_path / "a.j2k", tmp_path / "chip.j2k", "--window", f"{x},{y},{w},{h}", "--for", "gdal")
     assert np.array_equal(gdal.Open(str(tmp_path / "chip.j2k")).ReadAsArray(), full[:, y:y + h, x:x + w])

@@ -5,36 +5,18 @@
 #include <cmath>
 #include <cstring>
 
+#include "j2k/detail/sample_type.hpp"
+
 namespace j2k {
 namespace {
 
-template <class Sample, size_t kCount>
-void convert(const uint8_t* from, std::array<float, kCount>& to) {
-  std::array<Sample, kCount> samples;
-  std::memcpy(samples.data(), from, sizeof samples);
-  for (size_t x = 0; x < kCount; ++x) to[x] = static_cast<float>(samples[x]);
-}
-
 template <size_t kCount>
 void load(SampleType type, const uint8_t* from, std::array<float, kCount>& to) {
-  switch (type) {
-    case SampleType::u8:
-      return convert<uint8_t>(from, to);
-    case SampleType::i8:
-      return convert<int8_t>(from, to);
-    case SampleType::u16:
-      return convert<uint16_t>(from, to);
-    case SampleType::i16:
-      return convert<int16_t>(from, to);
-    case SampleType::u32:
-      return convert<uint32_t>(from, to);
-    case SampleType::i32:
-      return convert<int32_t>(from, to);
-    case SampleType::f32:
-      return convert<float>(from, to);
-    default:
-      return convert<int64_t>(from, to);
-  }
+  support::with_real_type(type, [&]<class Sample>(Sample) {
+    std::array<Sample, kCount> samples;
+    std::memcpy(samples.data(), from, sizeof samples);
+    for (size_t x = 0; x < kCount; ++x) to[x] = static_cast<float>(samples[x]);
+  });
 }
 
 template <size_t kSide>

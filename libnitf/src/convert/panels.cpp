@@ -10,10 +10,7 @@ std::vector<j2k::Rect> plan_panels(const Dataset& dataset, const j2k::Request& r
   if (!dataset.source() || dataset.source()->descriptor() < 0) return {};
   const Image& image = dataset.image();
   const j2k::RasterInfo raster = image.describe(request);
-  const auto is_subsampled = [&](const j2k::BandInfo& band) {
-    return band.width != raster.width || band.height != raster.height;
-  };
-  if (request.reduce > 0 || std::ranges::any_of(raster.bands, is_subsampled)) return {};
+  if (request.reduce > 0 || Upsampler::describe(raster) != raster) return {};
 
   // Panels end where tiles do, so nothing is read twice.
   const Blocking& tiles = image.blocking();
